@@ -1,0 +1,12 @@
+"""Settings for the tests, and for the notebook kernels that nbval starts."""
+
+import os
+
+from hypothesis import settings
+
+os.environ["SAMPLIB_TEST"] = "1"
+# Test files run side by side, and BLAS threads only slow small matrices down.
+os.environ.setdefault("OMP_NUM_THREADS", "1")
+
+settings.register_profile("quick", max_examples=25, deadline=None, derandomize=True, database=None)
+settings.load_profile("quick")

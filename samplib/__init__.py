@@ -1,0 +1,1 @@
+"""Recover damped exponentials from noisy samples."""

@@ -1,0 +1,46 @@
+"""Hankel matrices of samples and Vandermonde matrices of poles. Chapters 01 and 02."""
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+from numpy.typing import ArrayLike
+
+
+def hankel(y: ArrayLike, L: int) -> np.ndarray:
+    """The (N−L) × (L+1) matrix Y[r, c] = y(r + c)."""
+    y = np.asarray(y)
+    if not 0 <= L < len(y):
+        raise ValueError(f"L must be between 0 and N − 1 = {len(y) - 1}, not {L}.")
+    return sliding_window_view(y, L + 1).copy()
+
+
+def pencil_matrices(
+    y: ArrayLike, L: int, forward_backward: bool = False
+) -> tuple[np.ndarray, np.ndarray]:
+    """Y0 and Y1: the Hankel matrix without its last column, and without its first.
+
+    With `forward_backward`, the rows of Y are stacked once more, reversed and conjugated
+    (Hua and Sarkar (2.18)).
+    """
+    Y = hankel(y, L)
+    if forward_backward:
+        Y = np.vstack([Y, Y[:, ::-1].conj()])
+    return Y[:, :-1], Y[:, 1:]
+
+
+def vandermonde(poles: ArrayLike, rows: int) -> np.ndarray:
+    """The rows × M matrix V[n, i] = z_i^n."""
+    return np.vander(np.atleast_1d(np.asarray(poles, dtype=complex)), rows, increasing=True).T
+
+
+def least_squares_amplitudes(y: ArrayLike, poles: ArrayLike) -> np.ndarray:
+    """The amplitudes b that minimise ‖y − V b‖ for the given poles."""
+    y, z = np.asarray(y), np.atleast_1d(np.asarray(poles, dtype=complex))
+    N = len(y)
+    # A growing column is built backwards from its last entry, so that it neither overflows
+    # nor dwarfs the others.
+    growing = np.abs(z) > 1
+    tame = np.divide(1, z, out=z.copy(), where=growing)
+    V = vandermonde(tame, N)
+    V[:, growing] = V[::-1, growing]
+    b = np.linalg.lstsq(V, y, rcond=None)[0]
+    return np.where(growing, b * tame ** (N - 1), b)

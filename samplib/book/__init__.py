@@ -1,0 +1,1 @@
+"""What the chapters share: checks, explorers, exercises, plots and Monte Carlo runs."""

@@ -1,0 +1,88 @@
+"""Monte Carlo runs that repeat exactly on any number of workers. Chapter 03."""
+
+from collections.abc import Callable, Mapping
+from typing import NamedTuple
+
+import numpy as np
+from joblib import Parallel, delayed
+from numpy.typing import ArrayLike
+from scipy import stats
+from scipy.optimize import linear_sum_assignment
+from tqdm.auto import tqdm
+
+from samplib.algebra import exponential_sum, white_noise
+from samplib.book.settings import seed_for
+
+
+class Interval(NamedTuple):
+    """An estimate with the ends of its confidence interval."""
+
+    value: np.ndarray
+    low: np.ndarray
+    high: np.ndarray
+
+
+def monte_carlo(
+    trial: Callable[[np.random.Generator], Mapping[str, ArrayLike]], trials: int, label: str
+) -> dict[str, np.ndarray]:
+    """Run `trial(rng)` many times, and stack each entry of its dict along a new first axis.
+
+    Each trial's seed depends on `label` and on its number alone. Runs with the same label see
+    the same random numbers. Inside `joblib.parallel_config(n_jobs=...)` they run in parallel.
+    """
+    if trials < 1:
+        raise ValueError(f"A run needs at least one trial, not {trials}.")
+    jobs = (delayed(trial)(np.random.default_rng(seed)) for seed in seed_for(label).spawn(trials))
+    finished = Parallel(return_as="generator")(jobs)
+    outcomes = list(tqdm(finished, desc=label, total=trials, delay=1, leave=False))
+    return {name: np.array([outcome[name] for outcome in outcomes]) for name in outcomes[0]}
+
+
+def match_poles(estimates: ArrayLike, poles: ArrayLike) -> np.ndarray:
+    """The estimates in the order of the true poles, with the least total squared distance.
+
+    Surplus estimates are dropped, and a pole that is left without one gets NaN.
+    """
+    estimates, poles = np.atleast_1d(estimates), np.atleast_1d(poles)
+    found, chosen = linear_sum_assignment(np.abs(poles[:, None] - estimates) ** 2)
+    matched = np.full(len(poles), np.nan, dtype=complex)
+    matched[found] = estimates[chosen]
+    return matched
+
+
+def pole_estimates(
+    methods: Mapping[str, Callable[[np.ndarray], np.ndarray]],
+    poles: np.ndarray,
+    amplitudes: ArrayLike,
+    N: int,
+    sigma: float,
+    trials: int,
+    label: str,
+) -> dict[str, np.ndarray]:
+    """Each method's matched estimates, trials × M. In a trial, all see the same noisy record."""
+    x = exponential_sum(poles, amplitudes, N)
+
+    def trial(rng: np.random.Generator) -> dict[str, np.ndarray]:
+        y = x + white_noise(rng, N, sigma)
+        return {name: match_poles(method(y), poles) for name, method in methods.items()}
+
+    return monte_carlo(trial, trials, label)
+
+
+def mean_interval(samples: ArrayLike, confidence: float = 0.95) -> Interval:
+    """The mean over the first axis, with Student's confidence interval."""
+    samples = np.asarray(samples, dtype=float)
+    if len(samples) < 2:
+        raise ValueError("A confidence interval needs at least two trials.")
+    mean = samples.mean(axis=0)
+    margin = stats.t.ppf((1 + confidence) / 2, len(samples) - 1) * stats.sem(samples, axis=0)
+    return Interval(mean, mean - margin, mean + margin)
+
+
+def proportion_interval(events: ArrayLike, confidence: float = 0.95) -> Interval:
+    """The share of true events over the first axis, with the exact Clopper–Pearson interval."""
+    events = np.asarray(events, dtype=bool)
+    n, k, tail = len(events), events.sum(axis=0), (1 - confidence) / 2
+    low = np.where(k > 0, stats.beta.ppf(tail, np.maximum(k, 1), n - k + 1), 0.0)
+    high = np.where(k < n, stats.beta.ppf(1 - tail, k + 1, np.maximum(n - k, 1)), 1.0)
+    return Interval(k / n, low, high)

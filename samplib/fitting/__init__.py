@@ -1,0 +1,1 @@
+"""`samplib.fit`: validation, units, real signals, bands and the result."""

@@ -1,0 +1,1 @@
+"""Estimators: plain functions from samples to poles, in per-sample units."""

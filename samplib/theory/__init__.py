@@ -1,0 +1,1 @@
+"""Error formulas and bounds: plain functions of the true poles and amplitudes."""

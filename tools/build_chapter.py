@@ -1,0 +1,99 @@
+"""Execute chapters from their text pairs, and save both files as they are committed.
+
+python tools/build_chapter.py 03 04 [--figures FOLDER]
+"""
+
+import argparse
+import base64
+import subprocess
+import sys
+from pathlib import Path
+
+import jupytext
+import nbformat
+from nbclient import NotebookClient
+
+NOTEBOOKS = Path(__file__).resolve().parents[1] / "notebooks"
+COLLAPSED_TAGS = {"solution", "plot"}
+WIDGET_VIEW = "application/vnd.jupyter.widget-view+json"
+
+
+def tidy_outputs(cell: nbformat.NotebookNode) -> None:
+    """Drop widgets, which are dead without their kernel, and keep their still pictures."""
+    kept = []
+    for output in cell.outputs:
+        data = output.get("data", {})
+        if data.pop(WIDGET_VIEW, None) is None or "image/png" in data:
+            kept.append(output)
+    cell.outputs = kept
+
+
+def build(text: Path) -> nbformat.NotebookNode:
+    """Format, execute and save one chapter."""
+    path = NOTEBOOKS / f"{text.stem}.ipynb"
+    notebook = jupytext.read(text)
+    kernel = {"display_name": "Python 3 (ipykernel)", "language": "python", "name": "python3"}
+    notebook.metadata = metadata = {"kernelspec": kernel, "language_info": {"name": "python"}}
+    for number, cell in enumerate(notebook.cells):
+        cell.id = f"cell-{number}"
+        tags = cell.metadata.get("tags", [])
+        cell.metadata = {"tags": tags} if tags else {}
+        if cell.cell_type == "code" and COLLAPSED_TAGS.intersection(tags):
+            cell.metadata["jupyter"] = {"source_hidden": True}
+    source = subprocess.run(
+        [sys.executable, "-m", "ruff", "format", "--stdin-filename", str(path)],
+        input=nbformat.writes(notebook),
+        stdout=subprocess.PIPE,
+        encoding="utf-8",
+        check=True,
+    ).stdout
+    notebook = nbformat.reads(source, as_version=4)
+
+    NotebookClient(
+        notebook,
+        resources={"metadata": {"path": NOTEBOOKS}},
+        record_timing=False,
+        store_widget_state=False,
+        coalesce_streams=True,
+        extra_arguments=["--IPKernelApp.log_level=ERROR", "--InteractiveShell.xmode=Plain"],
+    ).execute()
+    notebook.metadata = nbformat.from_dict(metadata)
+    for cell in notebook.cells:
+        if cell.cell_type == "code":
+            tidy_outputs(cell)
+    nbformat.write(notebook, path)
+    notebook.metadata["jupytext"] = {"notebook_metadata_filter": "kernelspec,-jupytext"}
+    jupytext.write(notebook, text, fmt="md")
+    return notebook
+
+
+def show(notebook: nbformat.NotebookNode, name: str, folder: Path) -> None:
+    """Print the chapter's text output and save its figures, for proofreading."""
+    folder.mkdir(parents=True, exist_ok=True)
+    for number, cell in enumerate(notebook.cells):
+        for index, output in enumerate(cell.get("outputs", [])):
+            data = output.get("data", {})
+            if "image/png" in data:
+                figure = folder / f"{name}_{number:03}_{index}.png"
+                figure.write_bytes(base64.b64decode(data["image/png"]))
+                print(figure)
+            else:
+                print((output.get("text") or data.get("text/plain", "")).rstrip())
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description="Execute chapters from their text pairs.")
+    parser.add_argument("chapters", nargs="+", help="chapter numbers, such as 03")
+    parser.add_argument("--figures", type=Path, help="print the output and save the figures here")
+    arguments = parser.parse_args()
+    for chapter in arguments.chapters:
+        text = next((NOTEBOOKS / "text").glob(f"{chapter}_*.md"), None)
+        if text is None:
+            parser.error(f"there is no notebooks/text/{chapter}_*.md")
+        notebook = build(text)
+        if arguments.figures:
+            show(notebook, chapter, arguments.figures)
+
+
+if __name__ == "__main__":
+    main()
