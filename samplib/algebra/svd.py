@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from samplib.algebra.lanczos import lanczos_svd
 from samplib.algebra.matrices import hankel
 
 
@@ -19,6 +20,13 @@ def truncated_pinv(A: np.ndarray, rank: int) -> np.ndarray:
     return (Vh.conj().T / s) @ U.conj().T
 
 
-def hankel_svd(y: np.ndarray, L: int, rank: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """The truncated SVD of `hankel(y, L)`."""
+def hankel_svd(
+    y: np.ndarray, L: int, rank: int, steps: int | None = None
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """The truncated SVD of `hankel(y, L)`. A large matrix is never formed (chapter 12).
+
+    `steps` limits the work on a large matrix, where rough singular vectors will do.
+    """
+    if rank > 0 and min(len(y) - L, L) > max(64, 2 * rank):
+        return lanczos_svd(np.asarray(y), L, rank, steps)
     return truncated_svd(hankel(y, L), rank)

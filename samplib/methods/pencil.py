@@ -2,7 +2,10 @@
 
 import numpy as np
 
-from samplib.algebra import pencil_matrices, truncated_svd
+from samplib.algebra import hankel_svd, pencil_matrices, truncated_svd
+from samplib.algebra.lanczos import HankelProducts
+
+_DENSE_LENGTH = 256  # Longer records use products by FFT, and never form Y0 or Y1.
 
 
 def matrix_pencil(y: np.ndarray, M: int, L: int, forward_backward: bool = False) -> np.ndarray:
@@ -10,6 +13,13 @@ def matrix_pencil(y: np.ndarray, M: int, L: int, forward_backward: bool = False)
 
     `forward_backward` uses the stacked pencil (2.18), which assumes undamped modes.
     """
-    Y0, Y1 = pencil_matrices(y, L, forward_backward)
-    U, s, Vh = truncated_svd(Y0, M)
-    return np.linalg.eigvals(U.conj().T @ Y1 @ Vh.conj().T / s[:, None]).astype(complex)
+    y = np.asarray(y)
+    if forward_backward or len(y) <= _DENSE_LENGTH or M == 0:
+        Y0, Y1 = pencil_matrices(y, L, forward_backward)
+        U, s, Vh = truncated_svd(Y0, M)
+        Y1V = Y1 @ Vh.conj().T
+    else:
+        U, s, Vh = hankel_svd(y[:-1], L - 1, M)
+        shifted = HankelProducts(y[1:])
+        Y1V = np.column_stack([shifted.times(v) for v in Vh.conj()])
+    return np.linalg.eigvals(U.conj().T @ Y1V / s[:, None]).astype(complex)

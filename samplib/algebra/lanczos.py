@@ -1,0 +1,82 @@
+"""Leading singular values of a Hankel matrix that is never formed. Chapter 12."""
+
+import warnings
+
+import numpy as np
+from scipy import fft
+from tqdm.auto import tqdm
+
+_MOST_ENTRIES = 80_000_000  # in the two Lanczos bases together: 1.3 GB
+
+
+class HankelProducts:
+    """Products with `hankel(y, L)` and with its conjugate transpose, by FFT."""
+
+    def __init__(self, y: np.ndarray) -> None:
+        real = not np.iscomplexobj(y)
+        self._N, self._size = len(y), fft.next_fast_len(len(y), real)
+        self._forward, self._inverse = (fft.rfft, fft.irfft) if real else (fft.fft, fft.ifft)
+        self._spectrum = self._forward(y, self._size)
+
+    def times(self, v: np.ndarray) -> np.ndarray:
+        """Y v, where Y has as many columns as v has entries: Σ_c y(r+c) v(c) is a convolution."""
+        product = self._forward(v[::-1], self._size)
+        product *= self._spectrum
+        return self._inverse(product, self._size, overwrite_x=True)[len(v) - 1 : self._N]
+
+    def adjoint_times(self, u: np.ndarray) -> np.ndarray:
+        """Yᴴ u. The transpose of a Hankel matrix is the Hankel matrix of the same samples."""
+        return self.times(u.conj()).conj()
+
+
+def _extend(basis: np.ndarray, k: int, w: np.ndarray, rng: np.random.Generator) -> float:
+    """Make row k of `basis` the part of w orthogonal to the rows before, and return its length."""
+    length = np.linalg.norm(w)
+    for _ in range(3):
+        w = w - (basis[:k] @ w.conj()).conj() @ basis[:k]
+        before, length = length, np.linalg.norm(w)
+        if length > 0.5 * before:
+            basis[k] = w / length
+            return float(length)
+    # Nothing is left of w, as the rank is used up. Any new direction will do.
+    _extend(basis, k, rng.standard_normal(len(w)), rng)
+    return 0.0
+
+
+def lanczos_svd(
+    y: np.ndarray, L: int, rank: int, steps: int | None = None
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """U, s and Vh of `hankel(y, L)`, truncated, by Golub–Kahan–Lanczos bidiagonalisation.
+
+    It runs until the result is accurate, or for at most `steps` steps if a rough one will do.
+    """
+    N, scale = len(y), np.abs(y).max() or 1.0
+    y = y / scale
+    Y, rng = HankelProducts(y), np.random.default_rng(0)
+    most = min(N - L, L, steps or max(min(20 * rank + 200, _MOST_ENTRIES // N), rank + 8))
+    if not 0 < rank <= most:
+        raise ValueError(f"The rank must be between 1 and {most}, not {rank}.")
+    U, V = np.empty((most, N - L), y.dtype), np.empty((most + 1, L + 1), y.dtype)
+    alpha, beta = np.zeros(most), np.zeros(most)
+    _extend(V, 0, Y.adjoint_times(rng.standard_normal(N - L)), rng)
+
+    with tqdm(desc="singular vectors", unit=" steps", delay=5, leave=False) as progress:
+        for k in range(most):
+            w = Y.times(V[k])
+            alpha[k] = _extend(U, k, w - beta[k - 1] * U[k - 1] if k else w, rng)
+            beta[k] = _extend(V, k + 1, Y.adjoint_times(U[k]) - alpha[k] * V[k], rng)
+            progress.update()
+            if k + 1 == most or (k > rank and (k - rank) % (2 + k // 16) == 0):
+                # Y V = U B with B bidiagonal, so the SVD of the small B gives that of Y.
+                P, s, Qh = np.linalg.svd(np.diag(alpha[: k + 1]) + np.diag(beta[:k], 1))
+                error = beta[k] * np.abs(P[k, :rank]).max()
+                # Values at rounding level never settle. Twice the steps finds repeated values too.
+                if error <= 1e-9 * s[rank - 1] or (k > 2 * rank and error <= 1e-14 * s[0]):
+                    break
+        else:
+            if steps is None and most < min(N - L, L) and error > 1e-3 * s[rank - 1]:
+                message = f"The last of {rank} singular vectors did not settle; lower the order."
+                warnings.warn(message, RuntimeWarning, stacklevel=2)
+    left = (P[:, :rank].T @ U[: k + 1]).T
+    del U
+    return left, scale * s[:rank], (Qh[:rank] @ V[: k + 1]).conj()
