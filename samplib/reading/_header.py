@@ -1,0 +1,72 @@
+"""Find the names and units of the columns among the lines above the numbers."""
+
+import re
+
+from samplib.reading._lines import COMMENT, is_value, split
+from samplib.reading._numbers import is_number
+from samplib.reading._table import is_unit
+
+
+def find_header(
+    above: list[str], delimiter: str, width: int, anchors: list[int]
+) -> tuple[list[str], list[str]]:
+    """The names and the units, or empty lists. `anchors` are the positions that hold values."""
+    above = [line for line in above if re.search(r"\w", line)][-30:]
+    plain = [line for line in above if not COMMENT.match(line) or line[1:2] == delimiter != " "]
+    # A header may be written as a comment, as numpy.savetxt does.
+    commented = [line.lstrip("#%/! \t") for line in above if line not in plain]
+    for lines in (plain, commented):
+        rows = [_cells(line, delimiter, width) for line in lines[-4:]]
+        fits = [len(row) > anchors[-1] and _names_columns(row, anchors) for row in rows]
+        if delimiter == " ":
+            fits = [fit and len(row) == width for fit, row in zip(fits, rows)]
+        if not fits or not fits[-1]:
+            continue
+        for k in range(len(rows) - 1, 0, -1):
+            if not fits[k - 1]:
+                break
+            if _holds_units(rows[k], anchors):
+                return rows[k - 1], [cell.strip("()[]") for cell in rows[k]]
+        return rows[-1], []
+    return [], []
+
+
+def stated_step(names: list[str], units: list[str]) -> tuple[float | None, float]:
+    """dt and t0, from an oscilloscope that writes them under the names Increment and Start."""
+    stated = {name: float(cell) for name, cell in zip(names, units) if _is_float(cell)}
+    if stated.get("Increment", 0) > 0:
+        return stated["Increment"], stated.get("Start", 0.0)
+    return None, 0.0
+
+
+def _is_float(cell: str) -> bool:
+    return bool(re.fullmatch(r"[-+]?\d+\.?\d*([eE][-+]?\d+)?", cell))
+
+
+def _cells(line: str, delimiter: str, width: int) -> list[str]:
+    cells = next(split([line], delimiter))
+    if delimiter != " " or len(cells) == width:
+        return cells
+    # Spaces separate the columns here, but names hold spaces too.
+    for cells in (
+        re.split(r"\s{2,}|\t", line.strip()),
+        re.findall(r"(?i:date time)|\S+(?:\s+[(\[][^)\]]*[)\]])?", line),
+    ):
+        if len(cells) == width:
+            break
+    return cells
+
+
+def _names_columns(row: list[str], anchors: list[int]) -> bool:
+    """Channels may be named 1 and 2, but "Gain,0.5" is a setting and no header."""
+    cells = [row[k] for k in anchors]
+    return not any(is_value(cell) and not re.fullmatch(r"\d\d?", cell) for cell in cells) and (
+        len(cells) == 1 or any(cells[1:])
+    )
+
+
+def _holds_units(row: list[str], anchors: list[int]) -> bool:
+    cells = [row[k] for k in anchors if row[k] and not is_number(row[k])]
+    known = [is_unit(cell) or cell[0] in "([" for cell in cells]
+    # One letter may as well be a name: "t,V" is a header, but "s,V" is not.
+    return bool(cells) and (all(known) or (known[0] and len(anchors) > 1) or cells[0] == "TS")
