@@ -1,0 +1,72 @@
+"""How noise bends a left mode away from its Vandermonde column. Chapter 05.
+
+The formulas are those of Segman, Amar and Talmon, for a pencil truncated to rank M.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+from numpy.typing import ArrayLike
+from scipy.optimize import linear_sum_assignment
+
+from samplib.algebra import vandermonde
+from samplib.theory._modes import checked_modes, left_inverse
+
+
+class ModeError(NamedTuple):
+    """E_i = Σ_m gamma[i, m] a(z_m) + xi[:, i], which is column i of `total`."""
+
+    gamma: np.ndarray
+    xi: np.ndarray
+    total: np.ndarray
+
+
+def noise_filters(poles: ArrayLike, N: int, L: int) -> tuple[np.ndarray, np.ndarray]:
+    """The filters by which noise reaches each mode: q[i] = q_i, and g[i, m] = u_m * q_i (32)."""
+    z = np.atleast_1d(poles)
+    M = len(z)
+    if not M <= L <= N - M:
+        raise ValueError(f"L must be between M = {M} and N − M = {N - M}, not {L}.")
+    pH, q = left_inverse(vandermonde(z, N - L)), left_inverse(vandermonde(z, L))
+    g = [[np.convolve(np.convolve(p, [-z_i, 1]), q_i) for p in pH] for z_i, q_i in zip(z, q)]
+    return q, np.array(g)
+
+
+def mode_error(
+    poles: ArrayLike,
+    amplitudes: ArrayLike,
+    w: ArrayLike,
+    L: int,
+    estimates: ArrayLike | None = None,
+) -> ModeError:
+    """The first-order error of each signal mode under the noise w ((25) and (31)).
+
+    Leading axes of w count records. The paper divides by z̃_i − z_m: give the `estimates` z̃ for
+    that, or leave them out for z_i − z_m, which is the same to first order.
+    """
+    w = np.asarray(w)
+    N = w.shape[-1]
+    z, b = checked_modes(poles, amplitudes, N)
+    q, g = noise_filters(z, N, L)
+    gaps = (z if estimates is None else np.asarray(estimates))[..., None] - z
+    others = ~np.eye(len(z), dtype=bool)
+    gamma = others * np.einsum("imn,...n->...im", g, w) / (np.where(others, gaps, 1) * b[:, None])
+    xi = sliding_window_view(w[..., :-1], L, axis=-1) @ q.T / b
+    return ModeError(gamma, xi, vandermonde(z, N - L) @ gamma.swapaxes(-1, -2) + xi)
+
+
+def signal_modes(
+    modes: tuple[np.ndarray, np.ndarray, np.ndarray], poles: ArrayLike, amplitudes: ArrayLike
+) -> tuple[np.ndarray, np.ndarray]:
+    """The eigenvalues of `pencil_modes` nearest the true poles, and their left modes Z_L + E_L.
+
+    Each mode is scaled as Assumption 1 asks: it is Y0 q̃_i / b_i, where (Z_R q̃_i)[i] = 1.
+    """
+    (eigenvalues, left, right), z = modes, np.atleast_1d(poles)
+    if len(eigenvalues) < len(z):
+        raise ValueError(f"{len(eigenvalues)} modes cannot be matched with {len(z)} poles.")
+    _, nearest = linear_sum_assignment(np.abs(z[:, None] - eigenvalues) ** 2)
+    eigenvectors = np.linalg.pinv(right)[:, nearest]
+    scales = (vandermonde(z, right.shape[1]) * eigenvectors).sum(axis=0)
+    return eigenvalues[nearest], left[:, nearest] / (scales * np.asarray(amplitudes))
