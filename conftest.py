@@ -10,3 +10,10 @@ os.environ.setdefault("OMP_NUM_THREADS", "1")
 
 settings.register_profile("quick", max_examples=25, deadline=None, derandomize=True, database=None)
 settings.load_profile("quick")
+
+
+def pytest_configure():
+    """No test opens a window. MPLBACKEND would reach the kernels too, which must draw inline."""
+    import matplotlib
+
+    matplotlib.use("agg")

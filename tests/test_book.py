@@ -1,0 +1,186 @@
+"""The chapters' helpers pass what is right and, above all, fail what is wrong."""
+
+import ipywidgets
+import matplotlib.pyplot as plt
+import numpy as np
+import pytest
+from matplotlib.figure import Figure
+
+from samplib.book import check, explorer
+from samplib.book.exercise import Exercise, expect
+from samplib.book.explorer import choice, explore, slider
+
+SIZES = np.array([1.0, 2.0, 4.0])
+COIN = np.arange(1000) % 2
+
+# Each check, with one side left open: a value that passes, and values that must not.
+CHECKS = {
+    "identity": (
+        lambda v: check.identity("T-1", "it", v, [1e-12, 2e-12j]),
+        [1e-12, 2e-12j],
+        [[1e-12, -2e-12j], [1.00001e-12, 2e-12j], [0, 0]],
+    ),
+    "identity with zero": (lambda v: check.identity("T-1", "it", v, 0), [1e-12], [[1e-6]]),
+    "bound": (lambda v: check.bound("T-1", "it", v, 2e-20), [0, 2e-20], [[0, 2.001e-20]]),
+    "bound's limit": (lambda v: check.bound("T-1", "it", -1, v), [-1, 3], [[-1.1, 3]]),
+    "counterexample": (lambda v: check.counterexample("T-1", "it", v, 2), [1, 3], [[1, 2]]),
+    "rate": (
+        lambda v: check.rate("T-1", "it", SIZES, v, slope=2),
+        5 * SIZES**2,
+        [SIZES, SIZES**-2, SIZES**2.2, 0 * SIZES],
+    ),
+    "probability": (
+        lambda v: check.probability("T-1", "it", v, at_least=0.45, at_most=0.55),
+        COIN,
+        [np.arange(1000) % 3 == 0, np.arange(1000) % 3 != 0],
+    ),
+    "mean": (lambda v: check.mean("T-1", "it", v, 0.5), COIN, [COIN + 0.1, COIN - 0.1]),
+    "mean with slack": (
+        lambda v: check.mean("T-1", "it", v, 0.5, slack=0.2),
+        COIN + 0.1,
+        [COIN + 0.2],
+    ),
+}
+
+
+@pytest.mark.parametrize("name", CHECKS)
+def test_a_check_prints_what_passes_and_raises_on_what_fails(name, capsys):
+    run, right, wrongs = CHECKS[name]
+    run(right)
+    assert capsys.readouterr().out.startswith("✓ T-1  it\n")
+    for wrong in wrongs:
+        with pytest.raises(AssertionError, match="T-1"):
+            run(wrong)
+    assert capsys.readouterr().out == ""
+
+
+@pytest.mark.parametrize("name", CHECKS)
+@pytest.mark.parametrize("spoiler", [np.nan, np.inf, -np.inf])
+def test_a_check_fails_on_one_value_that_is_not_finite(name, spoiler):
+    run, right, _ = CHECKS[name]
+    with pytest.raises(AssertionError, match="NaN or infinite"):
+        run([*right[:-1], spoiler])
+
+
+@pytest.mark.parametrize("name", CHECKS)
+def test_a_check_fails_on_empty_input(name):
+    with pytest.raises(AssertionError, match="nothing to compare"):
+        CHECKS[name][0]([])
+
+
+def test_a_check_prints_both_sides(capsys):
+    check.bound("T-1", "it", [1, 6], [4, 8])
+    assert "worst of 2: measured 6, bound 8 (ratio 0.75)" in capsys.readouterr().out
+
+
+def test_checks_that_make_no_sense_are_refused():
+    with pytest.raises(ValueError, match="claim id"):
+        check.identity("the theorem", "it", 1, 1)
+    with pytest.raises(ValueError, match="do not pair up"):
+        check.identity("T-1", "it", np.ones((3, 1)), np.ones(3))
+    with pytest.raises(ValueError, match="cannot fail"):
+        check.probability("T-1", "it", COIN)
+    with pytest.raises(AssertionError, match="three or more"):
+        check.rate("T-1", "it", [1, 2], [1, 4], slope=2)
+
+
+def starter(x):
+    raise NotImplementedError
+
+
+DOUBLING = Exercise(lambda f: expect(f(SIZES), [2, 4, 8], "the doubles"))
+
+
+@pytest.mark.parametrize(
+    ("answer", "verdict"),
+    [
+        (None, "Not attempted."),
+        (starter, "Not attempted."),
+        (lambda x: None, "return statement"),
+        (lambda x: x[:2], "expected the shape (3,)"),
+        (lambda x: x * np.nan, "NaN"),
+        (lambda x: x, "the doubles: the relative error is 0.5"),
+        (lambda x: 2 * x[::-1], "relative error"),
+        (lambda x: x[7], "your code raised IndexError"),
+    ],
+)
+def test_a_wrong_answer_is_explained_to_a_reader_but_stops_a_solution(answer, verdict, capsys):
+    DOUBLING.check(answer)
+    assert verdict in capsys.readouterr().out
+    with pytest.raises((AssertionError, NotImplementedError, IndexError)):
+        DOUBLING.verify(answer)
+
+
+def test_a_right_answer(capsys):
+    DOUBLING.check(lambda x: x + x)
+    DOUBLING.verify(lambda x: x + x)
+    assert capsys.readouterr().out == "Right.\nRight.\n"
+
+
+def test_any_order_still_needs_every_value():
+    expect([2j, 1], [1, 2j], "poles", any_order=True)
+    with pytest.raises(AssertionError, match="relative error"):
+        expect([1, 1], [1, 2j], "poles", any_order=True)
+
+
+@pytest.fixture
+def shown(monkeypatch):
+    """What explorers display, and the boxes of widgets that they build."""
+    bundles, boxes, VBox = [], [], ipywidgets.VBox
+
+    def box(*arguments, **options):
+        boxes.append(VBox(*arguments, **options))
+        return boxes[-1]
+
+    monkeypatch.setattr(explorer, "display", lambda bundle, raw: bundles.append(bundle))
+    monkeypatch.setattr(ipywidgets, "VBox", box)
+    monkeypatch.delenv("SAMPLIB_TEST")
+    return bundles, boxes
+
+
+def grey(level):
+    if level == 9:
+        raise ValueError("too bright")
+    return Figure(figsize=(0.2, 0.2), facecolor=str(level / 10))
+
+
+@pytest.mark.parametrize("testing", [False, True])
+def test_only_under_test_does_each_control_run_at_its_ends(shown, monkeypatch, testing):
+    if testing:
+        monkeypatch.setenv("SAMPLIB_TEST", "1")
+    drawn = []
+
+    def draw(n, x, kind):
+        drawn.append((n, x, kind))
+        return grey(n)
+
+    explore(draw, n=slider("n", 1, 5, 2), x=slider("x", 0, 1, 0.5, 0.1), kind=choice("k", "abc"))
+    ends = {(1, 0.5, "a"), (5, 0.5, "a"), (2, 0, "a"), (2, 1, "a"), (2, 0.5, "b"), (2, 0.5, "c")}
+    assert set(drawn) == {(2, 0.5, "a")} | (ends if testing else set())
+    assert all(type(n) is int and type(x) is float for n, x, _ in drawn)
+
+
+def test_under_test_an_error_at_an_end_fails_the_cell(shown, monkeypatch):
+    monkeypatch.setenv("SAMPLIB_TEST", "1")
+    with pytest.raises(ValueError, match="too bright"):
+        explore(grey, level=slider("level", 0, 9, 2))
+
+
+def test_an_explorer_has_a_still_redraws_and_shows_its_errors(shown):
+    explore(grey, level=slider("level", 0, 9, 2))
+    (bundle,), (box,) = shown
+    control, message, image = box.children
+    assert bundle["application/vnd.jupyter.widget-view+json"]["model_id"] == box.model_id
+    assert bundle["image/png"].startswith(b"\x89PNG")
+    control.value = 5
+    assert image.value != bundle["image/png"]
+    control.value = 9
+    assert "too bright" in message.value
+    control.value = 2
+    assert (image.value, message.value) == (bundle["image/png"], "")
+
+
+def test_an_explorer_leaves_no_figure_open(shown):
+    before = plt.get_fignums()
+    explore(lambda level: plt.figure(figsize=(0.2, 0.2)), level=slider("level", 0, 9, 2))
+    assert plt.get_fignums() == before
