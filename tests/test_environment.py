@@ -1,0 +1,36 @@
+"""Conda and Binder get the same packages as pip."""
+
+import tomllib
+from pathlib import Path
+
+import yaml
+
+import workbook
+
+ROOT = Path(__file__).parents[1]
+PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
+CONDA = yaml.safe_load((ROOT / "environment.yml").read_text(encoding="utf-8"))["dependencies"]
+
+
+def test_conda_has_the_readers_packages_at_the_same_versions():
+    # conda-forge's "matplotlib" adds Qt to what PyPI's holds.
+    conda = {name.replace("matplotlib-base", "matplotlib") for name in CONDA[2:]}
+    assert conda == {*PROJECT["dependencies"], *PROJECT["optional-dependencies"]["workbook"]}
+
+
+def test_conda_has_pip_and_a_python_that_we_support():
+    def version(text, prefix):
+        return [int(part) for part in text.removeprefix(prefix).split(".")]
+
+    assert version(CONDA[0], "python=") >= version(PROJECT["requires-python"], ">=")
+    assert CONDA[1] == "pip"
+
+
+def test_binder_uses_the_same_environment():
+    # Git on Windows writes a symbolic link as a file that holds its target.
+    text = (ROOT / "binder" / "environment.yml").read_bytes()
+    assert text in ((ROOT / "environment.yml").read_bytes(), b"../environment.yml")
+
+
+def test_the_test_command_installs_every_extra():
+    assert set(workbook.ALL_EXTRAS) == set(PROJECT["optional-dependencies"])

@@ -1,0 +1,168 @@
+"""workbook.py decides rightly when to install, and what to start. test_browser.py starts it."""
+
+import ast
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+import workbook
+
+READER, ALL = workbook.READER_EXTRAS, workbook.ALL_EXTRAS
+
+
+class Checkout:
+    """A folder in which venv and pip only note that they were called."""
+
+    def __init__(self, root):
+        self.root, self.calls, self.pip_outcome = root, [], 0
+
+    def create(self, folder, **options):
+        self.calls.append("venv")
+        workbook.venv_python().parent.mkdir()
+        workbook.venv_python().touch()
+
+    def pip(self, extras):
+        self.calls.append(extras)
+        if self.pip_outcome is KeyboardInterrupt:
+            raise KeyboardInterrupt
+        return self.pip_outcome
+
+    def start(self, *arguments):
+        """Run the command, and return the steps of the set-up that it took."""
+        self.calls = []
+        workbook.main(list(arguments))
+        return self.calls
+
+    def run(self, arguments):
+        self.started = arguments
+
+
+@pytest.fixture
+def checkout(tmp_path, monkeypatch):
+    checkout = Checkout(tmp_path / "a folder with späces")
+    checkout.root.mkdir()
+    (checkout.root / "pyproject.toml").write_text("[project]\n")
+    monkeypatch.setattr(workbook, "ROOT", checkout.root)
+    monkeypatch.setattr(workbook.venv, "create", checkout.create)
+    monkeypatch.setattr(workbook, "pip_install", checkout.pip)
+    monkeypatch.setattr(workbook, "run", checkout.run)
+    return checkout
+
+
+def test_each_command_installs_what_it_needs_once(checkout):
+    assert checkout.start() == ["venv", ["workbook"]]
+    assert checkout.start() == []
+    assert checkout.start("test") == [["workbook", "test", "dev"]]
+    assert checkout.start("test") == []
+    assert checkout.start() == []
+
+
+def test_a_changed_pyproject_reinstalls(checkout):
+    checkout.start("test")
+    (checkout.root / "pyproject.toml").write_text("[project]\ndependencies = ['numpy']\n")
+    assert checkout.start() == [READER]
+    assert checkout.start("test") == [ALL]
+
+
+def test_a_moved_folder_reinstalls(checkout, monkeypatch, tmp_path):
+    checkout.start()
+    monkeypatch.setattr(workbook, "ROOT", checkout.root.rename(tmp_path / "moved"))
+    assert checkout.start() == [READER]
+
+
+def test_a_venv_that_lost_its_python_is_made_anew(checkout):
+    checkout.start()
+    workbook.venv_python().unlink()
+    assert checkout.start() == ["venv", READER]
+
+
+@pytest.mark.parametrize("outcome", [KeyboardInterrupt, -9], ids=["ctrl-c", "killed"])
+def test_an_interrupted_install_starts_again_from_nothing(checkout, outcome):
+    checkout.start()
+    checkout.pip_outcome = outcome
+    with pytest.raises(SystemExit, match="again"):
+        checkout.start("test")
+    half_written = checkout.root / ".venv" / "lib" / "numpy"
+    half_written.mkdir(parents=True)
+    checkout.pip_outcome = 0
+    assert checkout.start() == ["venv", READER]
+    assert not half_written.exists()
+
+
+def test_a_half_written_record_counts_as_an_interruption(checkout):
+    checkout.start()
+    (checkout.root / ".venv" / workbook.RECORD).write_text('{"finger')
+    assert checkout.start() == ["venv", READER]
+
+
+def test_failing_to_add_the_test_tools_leaves_the_workbook_usable(checkout):
+    checkout.start()
+    checkout.pip_outcome = 1
+    with pytest.raises(SystemExit, match="The install failed"):
+        checkout.start("test")
+    assert checkout.start() == []
+
+
+def test_a_venv_that_the_reader_made_is_kept(checkout):
+    workbook.venv_python().parent.mkdir(parents=True)
+    workbook.venv_python().touch()
+    checkout.pip_outcome = 1
+    with pytest.raises(SystemExit):
+        checkout.start()
+    checkout.pip_outcome = 0
+    assert checkout.start() == [READER]
+
+
+def test_a_running_install_is_left_alone(checkout):
+    checkout.start()
+    with open(checkout.root / ".venv" / workbook.LOCK, "a") as file:
+        workbook.lock(file)
+        with pytest.raises(SystemExit, match="Another workbook.py"):
+            checkout.start("test")
+    assert checkout.calls == []
+
+
+def test_arguments_are_passed_on(checkout):
+    checkout.start("test", "-k", "pencil or prony")
+    assert checkout.started[0] == "pytest"
+    assert checkout.started[-4:] == ["--dist", "loadscope", "-k", "pencil or prony"]
+    checkout.start("--port", "9999")
+    assert checkout.started[:3] == [
+        "jupyterlab",
+        f"--ServerApp.root_dir={checkout.root}",
+        "--LabApp.default_url=/lab/tree/notebooks/00_start_here.ipynb",
+    ]
+    assert checkout.started[-2:] == ["--port", "9999"]
+
+
+@pytest.mark.parametrize("given", [["--notebook-dir", "x"], ["--ServerApp.root_dir=x"]])
+def test_the_readers_root_replaces_ours(given):
+    assert [a for a in workbook.lab_arguments(given) if "dir" in a] == given[:1]
+
+
+def test_windows_runs_the_venvs_python_and_returns_its_status(monkeypatch, tmp_path):
+    calls = []
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(workbook, "WINDOWS", True)
+    monkeypatch.setattr(workbook.signal, "signal", lambda *_: None)
+    monkeypatch.setattr(workbook.subprocess, "call", lambda c, env: calls.append(c) or 3)
+    assert workbook.run(["pytest"]) == 3
+    assert calls == [[str(workbook.ROOT / ".venv" / "Scripts" / "python.exe"), "-m", "pytest"]]
+    assert Path.cwd() == workbook.ROOT
+
+
+def test_an_old_python_is_told_so(checkout, monkeypatch):
+    monkeypatch.setattr(sys, "version_info", (3, 10, 13))
+    with pytest.raises(SystemExit, match="3.11 or newer"):
+        checkout.start()
+    ast.parse(Path(workbook.__file__).read_text(encoding="utf-8"), feature_version=(3, 7))
+
+
+def test_help_needs_no_package_and_installs_nothing(tmp_path):
+    script = shutil.copy(workbook.__file__, tmp_path)
+    text = subprocess.check_output([sys.executable, "-I", "-S", script, "--help"], text=True)
+    assert "workbook.py test" in text
+    assert not (tmp_path / ".venv").exists()

@@ -1,0 +1,175 @@
+"""Set up the workbook in .venv, then open it or test it.
+
+    python workbook.py [arguments for JupyterLab]
+    python workbook.py test [arguments for pytest]
+
+Paths among the arguments are relative to the folder of this file.
+"""
+
+# Only the standard library, and only syntax that lets an old Python reach the version check.
+from __future__ import annotations
+
+import hashlib
+import json
+import os
+import shutil
+import signal
+import subprocess
+import sys
+import venv
+from pathlib import Path
+from typing import IO, Any
+
+ROOT = Path(__file__).resolve().parent
+FIRST_CHAPTER = "notebooks/00_start_here.ipynb"
+READER_EXTRAS = ["workbook"]
+ALL_EXTRAS = ["workbook", "test", "dev"]
+WINDOWS = os.name == "nt"
+RECORD, LOCK = "workbook.json", "workbook.lock"
+
+
+def venv_python() -> Path:
+    return ROOT / ".venv" / ("Scripts/python.exe" if WINDOWS else "bin/python")
+
+
+def fingerprint() -> str:
+    """What an install depends on. It points at this folder, so moving the folder outdates it."""
+    return hashlib.sha256(os.fsencode(ROOT) + (ROOT / "pyproject.toml").read_bytes()).hexdigest()
+
+
+def read_record() -> dict[str, Any]:
+    """What the last install left in .venv: nothing, "unfinished", or its fingerprint and extras."""
+    try:
+        return json.loads((ROOT / ".venv" / RECORD).read_text(encoding="utf-8"))
+    except FileNotFoundError:
+        return {}
+    except ValueError:
+        return {"unfinished": True}
+
+
+def write_record(record: dict[str, Any]) -> None:
+    (ROOT / ".venv" / RECORD).write_text(json.dumps(record), encoding="utf-8")
+
+
+def is_installed(extras: list[str]) -> bool:
+    record = read_record()
+    return (
+        record.get("fingerprint") == fingerprint()
+        and set(extras) <= set(record["extras"])
+        and venv_python().exists()
+    )
+
+
+def lock(file: IO[str]) -> None:
+    """Hold `file` until it is closed, so that a running install is not taken for a dead one."""
+    try:
+        if sys.platform == "win32":
+            import msvcrt
+
+            msvcrt.locking(file.fileno(), msvcrt.LK_NBLCK, 1)
+        else:
+            import fcntl
+
+            fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+    except (BlockingIOError, PermissionError):
+        sys.exit("Another workbook.py is installing into .venv. Try again when it has finished.")
+    except OSError:
+        pass  # Some network drives have no locks.
+
+
+def create_venv() -> None:
+    """Make .venv anew. The record stays, so that an interruption here is noticed too."""
+    for path in (ROOT / ".venv").iterdir():
+        if path.is_dir() and not path.is_symlink():
+            shutil.rmtree(path)
+        elif path.name not in (RECORD, LOCK):
+            path.unlink()
+    try:
+        venv.create(ROOT / ".venv", with_pip=True, symlinks=not WINDOWS)
+    except subprocess.CalledProcessError:
+        sys.exit(
+            "This Python cannot put pip into .venv. On Debian or Ubuntu, install python3-venv."
+        )
+
+
+def pip_install(extras: list[str]) -> int:
+    command = [str(venv_python()), "-m", "pip", "install", "--disable-pip-version-check"]
+    return subprocess.call([*command, "--editable", f".[{','.join(extras)}]"], cwd=ROOT)
+
+
+def install(extras: list[str]) -> None:
+    """Bring .venv up to date, unless it is."""
+    if is_installed(extras):
+        return
+    (ROOT / ".venv").mkdir(exist_ok=True)
+    with open(ROOT / ".venv" / LOCK, "a") as file:
+        lock(file)
+        print("Installing into .venv. This takes a few minutes, once.", flush=True)
+        record = read_record()
+        write_record({"unfinished": True})
+        # pip takes a half-written package for an installed one, so start again after a break.
+        anew = record.get("unfinished") or not venv_python().exists()
+        if anew:
+            create_venv()
+        status = pip_install(extras)
+        if status == 0:
+            write_record({"fingerprint": fingerprint(), "extras": extras})
+            return
+        if status > 0 and not anew:  # pip gave up by itself, as it does offline: keep what worked.
+            write_record(record)
+        sys.exit("The install failed; pip's message is above. Try again, or delete .venv first.")
+
+
+def lab_arguments(given: list[str]) -> list[str]:
+    """Jupyter refuses an option that comes twice, so ours give way to the reader's."""
+    names = {argument.split("=")[0] for argument in given}
+    ours = []
+    if not names & {"--ServerApp.root_dir", "--notebook-dir"}:
+        ours.append(f"--ServerApp.root_dir={ROOT}")
+    if "--LabApp.default_url" not in names:
+        ours.append(f"--LabApp.default_url=/lab/tree/{FIRST_CHAPTER}")
+    if hasattr(os, "geteuid") and os.geteuid() == 0 and "--allow-root" not in names:
+        ours.append("--allow-root")  # A container often has no other user.
+    return ["jupyterlab", *ours, *given]
+
+
+def pytest_arguments(given: list[str]) -> list[str]:
+    """With loadscope, all the cells of a notebook go to one worker, in order."""
+    return ["pytest", "-n", "logical", "--maxprocesses", "4", "--dist", "loadscope", *given]
+
+
+def run(arguments: list[str]) -> int:
+    """Hand over to `python -m` in .venv, as if it had been activated."""
+    command = [str(venv_python()), "-m", *arguments]
+    environment = dict(
+        os.environ,
+        PATH=os.pathsep.join([str(venv_python().parent), os.environ.get("PATH", os.defpath)]),
+        VIRTUAL_ENV=str(ROOT / ".venv"),
+        JUPYTER_PREFER_ENV_PATH="1",  # Or a "python3" kernel installed elsewhere could win.
+    )
+    os.chdir(ROOT)
+    if not WINDOWS:
+        os.execve(command[0], command, environment)
+    # Windows cannot replace a process. Ctrl-C reaches the child too, and is left to it.
+    signal.signal(signal.SIGINT, lambda *_: None)
+    return subprocess.call(command, env=environment)
+
+
+def main(arguments: list[str]) -> int:
+    if sys.version_info < (3, 11):  # noqa: UP036
+        sys.exit(f"The workbook needs Python 3.11 or newer, and this is {sys.version.split()[0]}.")
+    if arguments in (["-h"], ["--help"]):
+        print(__doc__)
+        return 0
+    testing = arguments[:1] == ["test"]
+    try:
+        install(ALL_EXTRAS if testing else READER_EXTRAS)
+    except KeyboardInterrupt:
+        sys.exit("\nThe install was interrupted. Run the same command to start it again.")
+    except OSError as error:
+        sys.exit(f"Cannot set up .venv: {error}")
+    return run(pytest_arguments(arguments[1:]) if testing else lab_arguments(arguments))
+
+
+if __name__ == "__main__":
+    sys.exit(main(sys.argv[1:]))
