@@ -1,0 +1,272 @@
+"""Shift-and-zoom: estimate the modes of a band from a shifted, decimated record. Chapter 09."""
+
+from collections.abc import Iterable
+from numbers import Integral
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import fft
+
+from samplib.algebra import hankel_svd, vandermonde
+from samplib.methods.esprit import esprit
+from samplib.methods.filters import antialias_filter, antialias_length, baseband
+from samplib.methods.rank import hankel_rank
+from samplib.theory._modes import left_inverse, tame_vandermonde
+from samplib.theory.crb import Variances
+from samplib.theory.perturbation import pole_response
+
+_FEWEST_SAMPLES = 8  # to tell modes from noise
+_MOST_LINES = 256  # in and near one band
+_MOST_ENTRIES = 2**24  # in their Vandermonde matrix
+
+
+class Band(NamedTuple):
+    """A band for `shift_and_zoom`. The fields are the arguments of `zoom_band`."""
+
+    low: float
+    high: float
+    M: int | None = None
+    Q: int | None = None
+    taps: np.ndarray | None = None
+
+
+class Zoomed(NamedTuple):
+    """The modes of one band, sorted by frequency, per original sample and referred to n = 0.
+
+    `variances` are first-order, for white noise of σ = 1 in y; multiply them by σ². `sigma` is the
+    σ that would explain the misfit near the band. `Q` and `taps` are the ones that were used.
+    """
+
+    poles: np.ndarray
+    amplitudes: np.ndarray
+    variances: Variances
+    sigma: float
+    Q: int
+    taps: np.ndarray
+
+
+def shift_and_zoom(y: ArrayLike, bands: Iterable[Band]) -> tuple[np.ndarray, np.ndarray]:
+    """The poles and amplitudes in several disjoint bands, each with its own filter and decimation.
+
+    Albert and Galarza's Figure 2; chapter 09. The modes come in order of frequency.
+    """
+    bands = sorted((Band(*band) for band in bands), key=lambda band: band.low)
+    if not bands:
+        raise ValueError("Give at least one band.")
+    if any(below.high >= above.low for below, above in zip(bands, bands[1:])):
+        raise ValueError("Two bands overlap or touch, so a mode could be found twice. Merge them.")
+    found = [zoom_band(y, *band) for band in bands]
+    return np.hstack([f.poles for f in found]), np.hstack([f.amplitudes for f in found])
+
+
+def zoom_band(
+    y: ArrayLike,
+    low: float,
+    high: float,
+    M: int | None = None,
+    Q: int | None = None,
+    taps: ArrayLike | None = None,
+) -> Zoomed:
+    """The M modes between `low` and `high` cycles per sample, by shift-and-zoom and ESPRIT.
+
+    Albert and Galarza, Section 4; chapter 09. With M = None the data decide, and 0 is an answer.
+
+    The default filter pushes what would alias into the band below the record's own noise. Lines
+    that pass it outside the band are fitted too, and then dropped. The default decimation Q lets
+    the band fill at most a quarter of the new circle, and the filter span at most a tenth of the
+    record. A mode that dies within that span is lost: widen the band, or lower Q.
+
+    A real y gives each mode of non-negative frequency once, and M counts these. Its amplitude is
+    that of the complex exponential: half of the cosine's. A real pole is exactly real.
+
+    With `taps`, Q and M all given, this is the paper's algorithm: exactly M poles are fitted, and
+    all are returned, wherever they fall. A real y is then treated as complex, and `variances`
+    and `sigma` know nothing of what the filter leaks.
+    """
+    y = _checked_record(y, low, high, M, Q, taps)
+    centre, width = _view(y, low, high)
+    if taps is None:
+        peak = np.abs(fft.fft(y, fft.next_fast_len(2 * len(y)))).max()
+        attenuation = _attenuation(y, peak)
+        Q = Q or _decimation(len(y), width, attenuation, M)
+        _check_samples_left(len(y), antialias_length(width, Q, attenuation), Q, M)
+        h = antialias_filter(width, Q, attenuation)
+        if Q == 1 and np.isrealobj(y):
+            centre = 0.0
+        u = baseband(y, centre, h, Q)
+        # A leaked line, or the rounding error in a strong one, has singular values below this.
+        floor = peak / Q * max(10 ** (-attenuation / 20), 1e-15 * len(y))
+        zoomed, inside = _search(u, M, floor, centre, Q, low, high)
+    else:
+        assert M is not None and Q is not None
+        h = np.asarray(taps)
+        _check_samples_left(len(y), len(h), Q, M)
+        u = baseband(y.astype(complex), centre, h, Q)
+        zoomed, inside = esprit(u, M, len(u) // 2), np.ones(M, dtype=bool)
+    return _restore(u, zoomed, inside, M, centre, h, Q)
+
+
+def _checked_record(
+    y: ArrayLike, low: float, high: float, M: int | None, Q: int | None, taps: ArrayLike | None
+) -> np.ndarray:
+    y = np.asarray(y, dtype=complex if np.iscomplexobj(y) or taps is not None else float)
+    if y.ndim != 1 or not np.isfinite(y).all():
+        raise ValueError("Zooming needs a row of finite samples: it cannot take gaps (NaN).")
+    lowest = 0.0 if np.isrealobj(y) else -0.5
+    if not lowest <= low < high <= 0.5:
+        raise ValueError(
+            f"The band must run upwards, within {lowest:g} to 0.5 of the sampling rate, "
+            f"not from {low:.4g} to {high:.4g} of it."
+        )
+    if M is not None and not (isinstance(M, Integral) and M >= 0):
+        raise ValueError(f"The number of modes must be a whole number, 0 or more, not {M!r}.")
+    if Q is not None and not (isinstance(Q, Integral) and Q >= 1):
+        raise ValueError(f"The decimation Q must be a whole number, 1 or more, not {Q!r}.")
+    if Q is not None and Q > 1 and Q * _view(y, low, high)[1] >= 1:
+        width = _view(y, low, high)[1]
+        raise ValueError(
+            f"The band spans {width:.4g} of the sampling rate"
+            f"{' with its mirror image' if width > high - low else ''}, so decimation by {Q} "
+            f"would alias it. Narrow it, or take Q ≤ {max(1, int(np.ceil(1 / width)) - 1)}."
+        )
+    if taps is not None:
+        if M is None or Q is None:
+            raise ValueError("With your own taps, give the decimation Q and the order M too.")
+        if np.ndim(taps) != 1 or not (np.isfinite(taps).all() and np.any(taps)):
+            raise ValueError("The taps must be one-dimensional, finite and not all zero.")
+    _check_samples_left(len(y), 1, 1, M)
+    return y
+
+
+def _check_samples_left(N: int, K: int, Q: int, M: int | None) -> None:
+    left = max(0, (N - K) // Q + 1)
+    needed = _FEWEST_SAMPLES if M is None else 2 * M + 1
+    if left < needed:
+        goal = "choosing the order" if M is None else f"finding {M} mode{'s' * (M != 1)}"
+        cause = f"A filter of {K} taps and decimation by {Q} leave" if K * Q > 1 else "There are"
+        remedy = "Decimate less, or use" if K * Q > 1 else "Use"
+        raise ValueError(
+            f"{cause} too few samples: {left}, where {goal} takes {needed}. "
+            f"{remedy} a longer record."
+        )
+
+
+def _view(y: np.ndarray, low: float, high: float) -> tuple[float, float]:
+    """The centre and the width of the stretch of frequencies that must survive decimation."""
+    # Near 0 or 0.5, a real signal's band lies next to its mirror image. Keeping both keeps the
+    # arithmetic real, and with it the real poles.
+    near = max((high - low) / 2, 4 / max(len(y), 1))
+    if np.isrealobj(y) and min(low, 0.5 - high) < near:
+        return (0.0, 2 * high) if low <= 0.5 - high else (0.5, 1 - 2 * low)
+    return (low + high) / 2, high - low
+
+
+def _attenuation(y: np.ndarray, peak: float) -> float:
+    """The decibels that bring the highest peak of the spectrum to a third of the noise floor."""
+    window = np.kaiser(len(y), 32)  # Its side lobes are too low to pass for noise.
+    spectrum = np.abs(fft.fft(y * window)) / np.sqrt(np.mean(window**2))
+    # A tenth of a noise spectrum lies below a third of its RMS. Lines hardly move this quantile.
+    third = np.quantile(spectrum, 0.1)
+    return float(np.clip(20 * np.log10(peak / third), 50, 260)) if third else 260.0
+
+
+def _decimation(N: int, width: float, attenuation: float, M: int | None) -> int:
+    """The largest Q that leaves room around the band, samples for its modes and a short filter."""
+    Q = int(min(0.25 / width, N / max(48, 8 * (M or 0))))
+    while Q > 1 and antialias_length(width, Q, attenuation) > N / 10:
+        Q -= 1 + Q // 50
+    return max(Q, 1)
+
+
+def _count_lines(u: np.ndarray, floor: float, most: int) -> int:
+    """How many singular values of the Hankel matrix stand above white noise and above `floor`."""
+    L = len(u) // 2
+    if np.linalg.norm(u) * np.sqrt(L + 1) <= floor:
+        return 0
+    rank = hankel_rank(u, L, most)
+    return int((hankel_svd(u, L, rank, steps=rank + 16)[1] > floor).sum()) if rank else 0
+
+
+def _search(
+    u: np.ndarray, M: int | None, floor: float, centre: float, Q: int, low: float, high: float
+) -> tuple[np.ndarray, np.ndarray]:
+    """The poles of all the lines in u, and which of them are modes of the band."""
+    n = len(u)
+    most = max(4, min(_MOST_LINES, _MOST_ENTRIES // n))
+    rank = lines = _count_lines(u, floor, min(most, (n - 1) // 2))
+    if M is None and lines == most:
+        raise ValueError(
+            f"{most} or more lines stand above the noise in and near the band, or the noise is "
+            "far from white. Narrow the band, or give the order."
+        )
+    most = min((n - 1) // 2, lines + 8 * (M or 0) + 16) if u.any() else 0
+    while True:
+        zoomed = esprit(u, rank, n // 2) if rank else np.zeros(0, dtype=complex)
+        zoomed = zoomed[zoomed != 0]
+        frequency = centre + np.angle(zoomed) / (2 * np.pi * Q)
+        distance = np.abs((frequency - (low + high) / 2 + 0.5) % 1 - 0.5)
+        # A mode on an edge of the band must not fall out of it by rounding.
+        inside = distance <= (high - low) / 2 + 1e-13
+        if np.isrealobj(u):
+            inside &= (zoomed.imag >= 0) if centre == 0 else (zoomed.imag <= 0)
+        missing = (M or 0) - int(inside.sum())
+        if missing <= 0:
+            return zoomed, inside
+        if rank >= most:
+            raise ValueError(
+                f"Only {inside.sum()} of the {M} modes asked for can be found inside the band. "
+                "Lower the order, let the data choose it, or widen the band."
+            )
+        rank = min(most, rank + max(missing, (rank - lines) // 2))
+
+
+def _restore(
+    u: np.ndarray,
+    zoomed: np.ndarray,
+    inside: np.ndarray,
+    M: int | None,
+    centre: float,
+    taps: np.ndarray,
+    Q: int,
+) -> Zoomed:
+    """Fit amplitudes to u, keep the M strongest modes inside, and undo the zoom and the shift."""
+    V, scale = tame_vandermonde(zoomed, len(u))
+    inverse = left_inverse(V) if len(zoomed) else V.T
+    a = inverse @ u
+    misfit = np.linalg.norm(u - V @ a) / np.sqrt(max(len(u) - 2 * len(a), 1))
+    sigma = float(misfit / np.linalg.norm(taps))
+
+    strength = np.abs(a) * np.linalg.norm(V, axis=0)
+    kept = np.flatnonzero(inside)[np.argsort(-strength[inside])[:M]]
+    kept = kept[np.argsort(np.angle(zoomed[kept]))]
+    roots = zoomed[kept] ** (1 / Q)
+    if not len(kept):
+        return Zoomed(roots, roots, Variances(*np.zeros((4, 0))), sigma, Q, taps)
+    powers = vandermonde(roots, len(taps))
+    gain = taps @ powers
+    poles, amplitudes = roots * np.exp(2j * np.pi * centre), (a * scale)[kept] / gain
+    real = np.isrealobj(u) & (zoomed[kept].imag == 0)
+    poles[real], amplitudes[real] = poles[real].real, amplitudes[real].real
+
+    # Each row is the first-order response of a logarithm to the noise in u. ESPRIT's poles respond
+    # as the pencil's do (chapter 03); their errors pass on to a, and through the gain to b.
+    log_zoomed = pole_response(zoomed, a * scale, len(u), len(u) // 2)[0] / zoomed[:, None]
+    drift = (inverse[kept] * np.arange(len(u))) @ V * a
+    log_a = (inverse[kept] - drift @ log_zoomed) / a[kept, None]
+    log_z = log_zoomed[kept] / Q
+    log_b = log_a - ((taps * np.arange(len(taps))) @ powers / gain)[:, None] * log_z
+    size, phase = _part_variances(log_b, taps, Q, np.isrealobj(u))
+    alpha, theta = _part_variances(log_z, taps, Q, np.isrealobj(u))
+    variances = Variances(size * np.abs(amplitudes) ** 2, phase * ~real, alpha, theta * ~real)
+    return Zoomed(poles, amplitudes, variances, sigma, Q, taps)
+
+
+def _part_variances(rows: np.ndarray, taps: np.ndarray, Q: int, real: bool) -> np.ndarray:
+    """The variances of the real and imaginary parts of rows @ w, for zoomed white noise w."""
+    size = fft.next_fast_len(rows.shape[1] + len(taps) // Q + 1)
+    # Decimation folds the filter's power spectrum: add those of its Q polyphase branches.
+    branches = np.pad(taps, (0, -len(taps) % Q)).reshape(-1, Q)
+    power = (np.abs(fft.fft(branches, size, axis=0)) ** 2).sum(axis=1) / size
+    parts = (rows.real, rows.imag) if real else (rows / np.sqrt(2),) * 2
+    return np.array([np.abs(fft.fft(part, size)) ** 2 @ power for part in parts])
