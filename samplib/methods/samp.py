@@ -10,8 +10,7 @@ from samplib.methods.modes import Modes, pencil_modes
 from samplib.methods.order import effective_rank, numerical_rank
 from samplib.methods.similarity import WHOLE_PLANE, Region, peak_similarity, similarity_floor
 
-# c / σ in `samp_poles`. Chapter 07 measures the false alarms that it lets through.
-_NOISE_MARGIN = 5.0
+_MOST_CANDIDATES = 150  # More cost time and false alarms.
 
 
 class Candidates(NamedTuple):
@@ -64,12 +63,13 @@ def samp_poles(y: np.ndarray, L: int) -> np.ndarray:
 
     This departs from the paper's Algorithm 1 (`samp`) in three ways:
 
-    - c is 5 times the noise level, which the largest discarded singular value estimates.
+    - c is 3 + ½ ln N times the noise level, which the largest discarded singular value
+      estimates. That margin is empirical: white noise alone yields a pole in a few % of records.
     - A mode is kept if its peak similarity, not rescaled and with no d_i, reaches its estimated
       ISR, c / (|b| ‖a(λ)‖). So no mode need be kept, and strength never counts against one.
-    - The truncation keeps half of the singular values, and at most N/6, where the effective rank
-      would drop weak modes of a clean record. That many modes can be found, in white noise. If
-      Y0 is singular, the record is noiseless and its whole rank is kept.
+    - The truncation keeps half of the singular values, and at most N/6 or 150, where the
+      effective rank would drop weak modes of a clean record. No more poles than that can be
+      found, unless Y0 is singular: then the record is noiseless and its whole rank is kept.
 
     The poles of a real record are real or come in exact conjugate pairs. The time grows as N³.
     """
@@ -83,12 +83,12 @@ def samp_poles(y: np.ndarray, L: int) -> np.ndarray:
         nonlocal noise
         rank = numerical_rank(s, N)
         if rank == len(s):
-            rank = min(len(s) // 2, (N + 3) // 6)
-        noise = s[rank] / np.sqrt(max(L, N - L))
+            rank = min(len(s) // 2, (N + 3) // 6, _MOST_CANDIDATES)
+        noise = max(s[rank], s[0] * N * np.finfo(s.dtype).eps) / np.sqrt(max(L, N - L))
         return rank
 
     modes = pencil_modes(y, L, weak_truncation)
-    isr = _estimated_isr(modes, _NOISE_MARGIN * noise)
+    isr = _estimated_isr(modes, (3 + np.log(N) / 2) * noise)
     # A similarity is at most 1, so the search is needed only for the few modes with ISR ≤ 1.
     hopeful = isr <= 1
     if np.isrealobj(y):
