@@ -7,9 +7,6 @@ from numpy.typing import ArrayLike
 
 from samplib.algebra import vandermonde
 
-# Rounding leaves about three correct digits in a pseudo-inverse of this condition number.
-_WORST_CONDITION = 1e12
-
 
 def checked_modes(poles: ArrayLike, amplitudes: ArrayLike, N: int) -> tuple[np.ndarray, np.ndarray]:
     """The poles and amplitudes as complex vectors, if they describe M modes."""
@@ -44,15 +41,16 @@ def tame_vandermonde(z: np.ndarray, rows: int) -> tuple[np.ndarray, np.ndarray]:
     return V, np.where(growing, V[0], 1)
 
 
-def left_inverse(A: np.ndarray) -> np.ndarray:
+def left_inverse(A: np.ndarray, worst_condition: float = 1e12) -> np.ndarray:
     """A⁺ for independent columns.
 
     `np.linalg.pinv` would drop the smallest singular values of nearly dependent columns, and so
-    report a small variance where the true one is huge.
+    report a small variance where the true one is huge. At the default `worst_condition`, rounding
+    leaves about three correct digits.
     """
     norms = np.linalg.norm(A, axis=0)
     Q, R = np.linalg.qr(A)
-    if not norms.all() or np.linalg.cond(R / norms) > _WORST_CONDITION:
+    if not norms.all() or np.linalg.cond(R / norms) > worst_condition:
         raise ValueError(
             "The modes cannot be told apart in double precision: poles coincide, or nearly, or "
             "die too fast. Merge or drop such modes."

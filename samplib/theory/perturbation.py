@@ -118,10 +118,11 @@ def _left_vectors(
 def _filters(z: np.ndarray, L: int, method: str) -> np.ndarray:
     """The rows d_i: coefficients of polynomials that vanish at every pole, with slope 1 at z_i."""
     right, scale = tame_vandermonde(z, L)
-    q = left_inverse(right) * scale[:, None]
     if method == "pencil":
+        q = left_inverse(right) * scale[:, None]
         return np.pad(q, ((0, 0), (1, 0))) - z[:, None] * np.pad(q, ((0, 0), (0, 1)))
-    a = -(1 / z) @ q
+    # Between close roots the slope is small, so its rounding error grows as the condition squared.
+    a = -(scale / z) @ left_inverse(right, worst_condition=1e6)
     slopes = (np.arange(1, L + 1) * a) @ right
     return np.outer(scale / slopes, np.r_[1, a])
 
