@@ -41,12 +41,12 @@ def monte_carlo(
 def match_poles(estimates: ArrayLike, poles: ArrayLike) -> np.ndarray:
     """The estimates in the order of the true poles, with the least total squared distance.
 
-    Surplus estimates are dropped, and a pole that is left without one gets NaN.
+    Surplus, infinite and NaN estimates are dropped, and a pole that is left without one gets NaN.
     """
-    estimates, poles = np.atleast_1d(estimates), np.atleast_1d(poles)
-    found, chosen = linear_sum_assignment(np.abs(poles[:, None] - estimates) ** 2)
+    usable, poles = np.extract(np.isfinite(estimates), estimates), np.atleast_1d(poles)
+    found, chosen = linear_sum_assignment(np.abs(poles[:, None] - usable) ** 2)
     matched = np.full(len(poles), np.nan, dtype=complex)
-    matched[found] = estimates[chosen]
+    matched[found] = usable[chosen]
     return matched
 
 
@@ -64,16 +64,18 @@ def pole_estimates(
 
     def trial(rng: np.random.Generator) -> dict[str, np.ndarray]:
         y = x + white_noise(rng, N, sigma)
-        return {name: match_poles(method(y), poles) for name, method in methods.items()}
+        # Each method gets a copy, in case it works in place.
+        return {name: match_poles(method(y.copy()), poles) for name, method in methods.items()}
 
     return monte_carlo(trial, trials, label)
 
 
 def mean_interval(samples: ArrayLike, confidence: float = 0.95) -> Interval:
     """The mean over the first axis, with Student's confidence interval."""
-    samples = np.asarray(samples, dtype=float)
-    if len(samples) < 2:
-        raise ValueError("A confidence interval needs at least two trials.")
+    if np.iscomplexobj(samples):
+        raise TypeError("The samples are complex: pass their real parts, or squared moduli.")
+    samples = np.atleast_1d(np.asarray(samples, dtype=float))
+    _check_interval(len(samples), 2, confidence)
     mean = samples.mean(axis=0)
     margin = stats.t.ppf((1 + confidence) / 2, len(samples) - 1) * stats.sem(samples, axis=0)
     return Interval(mean, mean - margin, mean + margin)
@@ -81,8 +83,16 @@ def mean_interval(samples: ArrayLike, confidence: float = 0.95) -> Interval:
 
 def proportion_interval(events: ArrayLike, confidence: float = 0.95) -> Interval:
     """The share of true events over the first axis, with the exact Clopper–Pearson interval."""
-    events = np.asarray(events, dtype=bool)
+    events = np.atleast_1d(np.asarray(events, dtype=bool))
+    _check_interval(len(events), 1, confidence)
     n, k, tail = len(events), events.sum(axis=0), (1 - confidence) / 2
     low = np.where(k > 0, stats.beta.ppf(tail, np.maximum(k, 1), n - k + 1), 0.0)
     high = np.where(k < n, stats.beta.ppf(1 - tail, k + 1, np.maximum(n - k, 1)), 1.0)
     return Interval(k / n, low, high)
+
+
+def _check_interval(trials: int, fewest: int, confidence: float) -> None:
+    if trials < fewest:
+        raise ValueError(f"This confidence interval needs {fewest} or more trials, not {trials}.")
+    if not 0 < confidence < 1:
+        raise ValueError(f"confidence must lie between 0 and 1, as 0.95 does, not {confidence}.")
