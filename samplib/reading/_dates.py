@@ -161,7 +161,7 @@ def _warn_of_summer_time(
     extra = np.abs(np.diff(days * _DAY + seconds)) - step
     for k in np.flatnonzero(np.abs(extra - _HOUR) < min(step / 2, 60)):
         after = pd.Timestamp(max(days[k : k + 2] * _DAY + seconds[k : k + 2]), unit="s")
-        if after.month in (3, 4, 9, 10) and after.dayofweek >= 4 and 1 <= after.hour <= 4:
+        if after.month in (3, 4, 9, 10) and after.day_of_week >= 4 and 1 <= after.hour <= 4:
             warn(
                 f"The hour that is missing before {table.place(rows[k + 1])} was kept as a gap, "
                 "but may be the start of daylight-saving time. If so, the result is wrong: save "

@@ -4,14 +4,13 @@ import re
 
 from samplib.reading._lines import COMMENT, is_value, split
 from samplib.reading._numbers import is_number
-from samplib.reading._table import is_unit
+from samplib.reading._table import TIME_UNITS, is_unit
 
 
 def find_header(
     above: list[str], delimiter: str, width: int, anchors: list[int]
 ) -> tuple[list[str], list[str]]:
     """The names and the units, or empty lists. `anchors` are the positions that hold values."""
-    above = [line for line in above if re.search(r"\w", line)][-30:]
     plain = [line for line in above if not COMMENT.match(line) or line[1:2] == delimiter != " "]
     # A header may be written as a comment, as numpy.savetxt does.
     commented = [line.lstrip("#%/! \t") for line in above if line not in plain]
@@ -26,7 +25,9 @@ def find_header(
             if not fits[k - 1]:
                 break
             if _holds_units(rows[k], anchors):
-                return rows[k - 1], [cell.strip("()[]") for cell in rows[k]]
+                return rows[k - 1], [
+                    cell.strip("()[]") if cell.strip("-") else "" for cell in rows[k]
+                ]
         return rows[-1], []
     return [], []
 
@@ -66,7 +67,7 @@ def _names_columns(row: list[str], anchors: list[int]) -> bool:
 
 
 def _holds_units(row: list[str], anchors: list[int]) -> bool:
-    cells = [row[k] for k in anchors if row[k] and not is_number(row[k])]
+    cells = [row[k] for k in anchors if row[k].strip("-") and not is_number(row[k])]
     known = [is_unit(cell) or cell[0] in "([" for cell in cells]
-    # One letter may as well be a name: "t,V" is a header, but "s,V" is not.
-    return bool(cells) and (all(known) or (known[0] and len(anchors) > 1) or cells[0] == "TS")
+    # The time's unit is enough, since the others may be rare ones. Loggers write TS for it.
+    return bool(cells) and (all(known) or cells[0].lower() in TIME_UNITS or cells[0] == "TS")

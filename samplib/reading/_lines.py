@@ -3,6 +3,7 @@
 import codecs
 import csv
 import re
+import unicodedata
 from collections.abc import Iterable, Iterator
 
 from samplib.reading._dates import CLOCK, DATE, is_stamp
@@ -18,35 +19,52 @@ _MARKS = {
 }
 _LOOKALIKES = {"\r\r\n": "\n", "\r\n": "\n", "\r": "\n", "\ufeff": "", "\u200b": "", "−": "-"}
 _LOOKALIKES |= dict.fromkeys("\u00a0\u2009\u202f", " ")
-COMMENT = re.compile(r"\s*(?:#(?![A-Z/]+[!?]|N/A|NV\b|DIV/0|##+(?:[,;\t]|$)(?=.))|%|//|!)")
+SHEET_ERROR = r"#(?:[A-Z/0]+[!?]|N/A|NV)"
+COMMENT = re.compile(rf"\s*(?:(?!{SHEET_ERROR})#|%|//|!)")
 # Between spaces, a quoted text, a date with its time, and 1 + 2i are one cell each.
 _WORD = re.compile(rf'"[^"]*"|{DATE} {CLOCK}(?!\S)|\S+ [-+] \S+[ij]\)?(?!\S)|\S+')
 
 
 def decode(content: bytes) -> list[str]:
     """The file's lines. The last is empty if the file ends with a line break."""
-    start = content[:2000]
+    start = content[:2000].rstrip(b"\0") or b"\0"
     encoding = next((name for mark, name in _MARKS.items() if start.startswith(mark)), None)
     if encoding is None and start.count(0) > len(start) / 3:  # UTF-16 without its mark
         encoding = "utf-16-le" if start[1::2].count(0) > start[::2].count(0) else "utf-16-be"
-    try:
-        text = content.decode(encoding or "utf-8")
-    except UnicodeDecodeError:
-        # Code pages agree about digits, so a wrong guess can garble only a name or a unit.
-        text = content.decode(encoding or "cp1252", errors="replace")
+    text = content.decode(encoding or "utf-8", "replace" if encoding else "surrogateescape")
+    # Bytes that are not UTF-8 are taken as Windows-1252. Code pages agree about digits, so a
+    # wrong guess can garble only a name or a unit.
+    text = re.sub(
+        "[\udc80-\udcff]", lambda m: bytes([ord(m[0]) % 256]).decode("cp1252", "replace"), text
+    )
     text = text.rstrip("\0\x1a")
-    if re.search(r"[\x00-\x08]", text[:2000]) or not text:
+    if len(re.findall(r"[\x00-\x08]", text[:2000])) > len(text[:2000]) / 100 or not text:
         raise ValueError("This is not a text, WAV, .npy or .mat file. Export the data as CSV.")
     if re.match(r'\s*(<[?!a-z]|\{\s*"|\[\s*[\[{\d-])', text):
         raise ValueError("This looks like HTML, XML or JSON. Export the data as CSV.")
     for odd, plain in _LOOKALIKES.items():
         text = text.replace(odd, plain)
+    text = re.sub("[！-～]", lambda m: unicodedata.normalize("NFKC", m[0]), text)  # full width
     if text.count("\n") > MAX_LINES:
         raise ValueError(
             f"The file has more than the limit of {MAX_LINES} lines. Save the part that you need, "
             "or save it as .npy."
         )
-    return text.split("\n")
+    return _join_quoted(text.split("\n"))
+
+
+def _join_quoted(lines: list[str]) -> list[str]:
+    """Undo a line break inside a quoted cell. A bare # keeps the lines' numbers right."""
+    for k, line in enumerate(lines):
+        if line.count('"') % 2 and re.search(r'(^|[,;\t])"[^"]*$', line):
+            for end, later in enumerate(lines[k + 1 : k + 9], k + 1):
+                if '"' in later and not re.match(r'[^"]*"([,;\t]|$)', later):
+                    break  # It was a stray quote.
+                line += " " + later
+                if line.count('"') % 2 == 0:
+                    lines[k : end + 1] = [line, *"#" * (end - k)]
+                    break
+    return lines
 
 
 def is_value(cell: str) -> bool:
@@ -78,7 +96,10 @@ def find_delimiter(sample: list[str]) -> str:
     def score(delimiter: str) -> int:
         if 2 * sum(delimiter in line for line in sample) < len(sample) and delimiter != " ":
             return -1
-        cells = (cell for row in split(sample, delimiter) for cell in row if is_value(cell))
-        return sum(character.isdigit() for cell in cells for character in cell)
+        cells = [cell for row in split(sample, delimiter) for cell in row]
+        values = [cell for cell in cells if is_value(cell)]
+        if delimiter == " " and len(values) < 0.75 * len(cells):
+            return 0  # "0,12 mm" is more likely 0 and 12 mm, than 0.12 and a word.
+        return sum(character.isdigit() for cell in values for character in cell)
 
     return max(("\t", ";", "|", ",", " "), key=score)

@@ -63,7 +63,7 @@ def _possible(tables: list[Table]) -> list[tuple[Table, Timing, _Signal]]:
     possible = []
     for table in tables:
         timing = find_timing(table, [])
-        signals = _paired([column for column in timing.signals if _could_be_signal(column)])
+        signals = [signal for signal in _paired(timing.signals) if _could_be_signal(signal[0])]
         possible += [(table, timing, signal) for signal in signals]
     if not possible:
         labels = _listed([column.label for table in tables for column in table.columns])

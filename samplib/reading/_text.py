@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from samplib.reading._dates import is_stamp
 from samplib.reading._header import find_header, stated_step
-from samplib.reading._lines import COMMENT, decode, find_delimiter, is_value, split
+from samplib.reading._lines import COMMENT, SHEET_ERROR, decode, find_delimiter, is_value, split
 from samplib.reading._numbers import fill_values, is_gap, is_number
 from samplib.reading._table import Column, Table, warn
 
@@ -49,7 +49,7 @@ def table(content: bytes) -> Table:
     if stop == len(rows) and _is_cut_short(rows[start:], layout, ends_line=lines[-1] < len(text)):
         warn(f"Line {lines[-1]}, the last, seems to be cut short, and was left out.")
         stop -= 1
-    above = text[: lines[start] - 1]
+    above = [line for line in text[: lines[start] - 1] if re.search(r"\w", line)][-30:]
     rows, lines = rows[start:stop], lines[start:stop]
 
     names, units = find_header(above, layout.delimiter, layout.width, list(layout.anchors))
@@ -103,22 +103,42 @@ def _extent(rows: list[list[str]], lines: list[int], layout: _Layout) -> tuple[i
     start = next((k for k, row in enumerate(rows) if layout.is_data(row)), None)
     if start is None:
         raise ValueError(f"No line up to line {lines[-1]} is a complete row of numbers.")
-    while start and layout.may_be_data(rows[start - 1]):
-        if rows[start - 1] == ["", *map(str, range(layout.width - 1))] and layout.width > 1:
-            break  # the header that pandas gives to unnamed columns
+    while start and _belongs_to_data(rows, start - 1, layout):
         start -= 1
     while not any(rows[start]) and layout.width > 1:
         start += 1
     stop = len(rows)
     while not (layout.may_be_data(rows[stop - 1]) and (any(rows[stop - 1]) or layout.width == 1)):
         stop -= 1
-    footer = [k for k in range(stop, len(rows)) if any(rows[k])]
+    footer = [k for k in range(stop, len(rows)) if re.search(r"\w", "".join(rows[k]))]
     if footer:
         warn(
             f"From line {lines[footer[0]]} on ({' '.join(rows[footer[0]])[:40]!r}), the file was "
             "taken for a footer and left out."
         )
     return start, stop
+
+
+def _belongs_to_data(rows: list[list[str]], k: int, layout: _Layout) -> bool:
+    """Whether row k, just above the data, is a gap or a faulty row, and not part of the header."""
+    row, (first, *others) = rows[k], layout.anchors
+    if layout.width > 1 and row == ["", *map(str, range(layout.width - 1))]:
+        return False  # the names that pandas gives to unnamed columns
+    if any(row) and not "".join(row).strip("-"):
+        return False  # a rule, or dashes for "no unit"
+    if layout.may_be_data(row):
+        return True
+    if layout.width == 1:
+        row = [" ".join(row)]
+    if len(row) != layout.width or not all(layout.matches(row, other) for other in others):
+        return False
+    if re.fullmatch(SHEET_ERROR, row[first]):
+        return True
+    if not others:
+        return k > 0 and bool(re.match(r"[^:=]*\d[.,]\d", row[first]))
+    # A cell with a digit is a mistyped value, while a word such as "Gain" begins a setting.
+    under_names = k == 0 or not any(map(is_value, rows[k - 1]))
+    return under_names and bool(re.search(r"(?<![A-Za-z])\d", row[first]))
 
 
 def _is_cut_short(rows: list[list[str]], layout: _Layout, ends_line: bool) -> bool:
@@ -146,10 +166,10 @@ def _are_decimal_commas(
         return False
     if any(row[0] == "-0" or re.match(r"0\d", row[-1]) for row in filled):
         return True  # Whole numbers are not written -0 or 05.
-    wholes = [int(row[0]) for row in filled]
+    wholes = [int(row[0].partition(",")[0]) for row in filled]
     if layout.width == 1 or all(a < b for a, b in zip(wholes, wholes[1:])):
         return False
-    if above and re.search(r"\w", above[-1]) and not COMMENT.match(above[-1]):
+    if above and not COMMENT.match(above[-1]):
         return True  # one name, so one column
     raise ValueError(
         f"Line {lines[0]}, {','.join(rows[0])!r}, could be one number with a decimal comma or two "
@@ -170,7 +190,7 @@ def _short_header(
         return ["", *names]  # R numbers its rows, and gives that column no name.
     if 1 < len(names) < layout.width and layout.delimiter != " ":
         raise ValueError(
-            f"Line {lines[0] - 1} names {len(names)} columns, but line {lines[0]} has "
+            f"The header names {len(names)} columns, but line {lines[0]} has "
             f"{layout.width} cells. Name every column; if the numbers hold commas, save the "
             "file with semicolons or tabs between the columns."
         )

@@ -186,7 +186,7 @@ def _runs_on(column: Column, strictly: bool = True) -> bool:
         return bool(min(rises, falls) <= 0.1 and steps.any())
     # A decaying signal falls too, so a falling column must also keep its pace.
     steady = np.mean(np.isclose(steps, np.median(steps), rtol=0.05, atol=0)) > 0.8
-    return bool((rises > 0.2 and falls <= 0.1) or (falls > 0.8 and steady))
+    return bool((rises > 0.2 and falls <= 0.1) or (falls > 0.8 and steady and steps.size > 3))
 
 
 def _numeric_axis(table: Table, column: Column, exact: bool = False) -> Axis:

@@ -1,0 +1,230 @@
+"""Text files, as people and instruments save them, against the numbers that went in."""
+
+import io
+
+import numpy as np
+import pandas as pd
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from samplib.reading import read, signal_columns
+
+T = 0.5 + 0.25 * np.arange(24)
+Y = np.round(1500 * np.cos(0.7 * np.arange(24)) + 0.37, 2)
+
+
+def rows(form="{t},{y}"):
+    return "".join(form.format(t=t, y=y, n=n) + "\n" for n, (t, y) in enumerate(zip(T, Y)))
+
+
+def read_text(text, column=None):
+    return read(io.BytesIO(text if isinstance(text, bytes) else text.encode()), column)
+
+
+def german(text):
+    return text.translate(str.maketrans(",.", ".,"))
+
+
+HEADER = "Time (µs),Température (°C)\n"
+CLEAN = HEADER + rows()
+
+SAVED = {
+    "clean": CLEAN,
+    **{code: CLEAN.encode(code) for code in ("utf-8-sig", "utf-16", "utf-16-be", "utf-32")},
+    "code page": CLEAN.encode("cp1252"),
+    "mixed encodings": CLEAN.encode().replace("é".encode(), b"\xe9"),
+    **{repr(end): CLEAN.replace("\n", end) for end in ("\r\n", "\r", "\r\r\n", "\n\n", ",\n")},
+    **{repr(mark): CLEAN.replace(",", mark) for mark in ("\t", ";", "|", " ", "   ", " , ")},
+    "no last line break": CLEAN.rstrip(),
+    "decimal commas": CLEAN.replace(",", ";").replace(".", ","),
+    "decimal commas and spaces": CLEAN.replace(",", " ").replace(".", ","),
+    "quoted decimal commas": HEADER + rows('"{t}","{y}"').replace(".", ","),
+    "thousands": HEADER + rows('{t},"{y:,.2f}"'),
+    "thousands points": HEADER.replace(",", ";") + german(rows("{t};{y:,.2f}")),
+    "thousands spaces": HEADER + rows("{t},{y:_.2f}").replace("_", "\u202f"),
+    "thousands apostrophes": HEADER + rows("{t},{y:_.2f}").replace("_", "'"),
+    "Fortran": HEADER + rows("{t:.4E},{y:+.6E}").replace("E", "D"),
+    "full-width characters": CLEAN.replace("(", "（").replace(")", "）").replace("5", "５"),
+    "minus sign": CLEAN.replace("-", "−"),
+    "titles": "sep=,\nRun 3, left sensor\n2024-01-05\nPoints,24\n,\n" + CLEAN,
+    "more settings than rows": "".join(f"Setting,{k}\n" for k in range(60)) + CLEAN,
+    "comments": "# a, b\n" + CLEAN.replace("\n1.0,", " # fine\n% 1,2\n,\n1.0,") + "# end\n",
+    "commented header": "# made today\n# " + CLEAN,
+    "units row": "Time,Température\nµs,°C\n" + rows(),
+    "broken header cells": '"Time\n(µs)","Température\n(°C)"\n' + rows(),
+    "rule": HEADER + "-----,-----\n" + rows(),
+    "code fence": f"```\n{CLEAN}```\n",
+    "index": "," + HEADER + rows("{n},{t},{y}"),
+    "named index": "Sample No.," + HEADER + rows("{n},{t},{y}"),
+    "text column": HEADER.replace("\n", ",state\n") + rows('{t},{y},"ok, fine"'),
+    "time last": "Température (°C),Time (µs)\n" + rows("{y},{t}"),
+    "newest first": HEADER + "".join(reversed(rows().splitlines(keepends=True))),
+    "padded with zeros": CLEAN + "\0" * 500,
+}
+
+
+@pytest.mark.parametrize("kind", SAVED)
+def test_a_file_as_people_save_it_gives_the_clean_result(kind):
+    record = read_text(SAVED[kind])
+    assert np.array_equal(record.y, Y)
+    assert (record.dt, record.t0, record.time_unit) == (0.25, 0.5, "µs")
+    assert (record.name, record.unit) == ("Température", "°C")
+
+
+INSTRUMENTS = {
+    "no header": rows(),
+    "no header, numbered rows": rows("{n} {t} {y}"),
+    "unknown names": "x,y\n" + rows(),
+    "channel named 1": "x-axis,1\nsecond,Volt\n" + rows("{t:+E},{y:+E}"),
+    "settings beside the rows": rows(",,,{t},{y},")
+    .replace(",,,", "Record Length,2.4e+01,,", 1)
+    .replace("\n,,,", "\nSource,CH1,,", 1),
+    "start and increment": "X,CH1,Start,Increment,\nSequence,Volt,5.0e-01,2.5e-01\n"
+    + rows("{n},{y},"),
+    "dash for no unit": "t,y\n-,mm\n" + rows(),
+    "R": '"t" "y"\n' + "".join(f'"{n + 1}" {t} {y}\n' for n, (t, y) in enumerate(zip(T, Y))),
+    "pandas without names": pd.DataFrame(np.c_[T, Y]).to_csv(),
+}
+
+
+@pytest.mark.parametrize("kind", INSTRUMENTS)
+def test_what_instruments_and_programs_write(kind):
+    record = read_text(INSTRUMENTS[kind])
+    assert np.array_equal(record.y, Y)
+    assert (record.dt, record.t0) == (0.25, 0.5)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        rows("{y}"),
+        "y\n" + rows("{y}").replace("\n", "\n\n"),
+        "y\n-\n" + rows("{y}"),
+        "y\n" + german(rows("{y}")),
+        "index,y\n" + rows("{n},{y}"),
+        pd.Series(Y).to_csv(),
+        ",".join(map(str, Y)),
+    ],
+)
+def test_without_a_time_column_dt_is_unknown(text):
+    record = read_text(text)
+    assert np.array_equal(record.y, Y)
+    assert record.dt is None
+
+
+@pytest.mark.parametrize("gap", ["", "nan", "NaN", "NA", "#N/A", "-", "null"])
+def test_empty_cells_and_missing_rows_are_gaps(gap):
+    record = read_text(f"t,y\n0,{gap}\n1,5\n2,{gap}\n3,7\n6,8\n7,9\n")
+    np.testing.assert_array_equal(record.y, [np.nan, 5, np.nan, 7, np.nan, np.nan, 8, 9])
+
+
+def test_gaps_without_a_time_column():
+    np.testing.assert_array_equal(
+        read_text('y\nnan\n1\n""\n#N/A\n2\n').y, [np.nan, 1, *[np.nan] * 2, 2]
+    )
+    np.testing.assert_array_equal(read_text("a,b\n3,1\n,\n1,2\n", "b").y, [1, np.nan, 2])
+    np.testing.assert_array_equal(read_text("n,y\n0,4\n1,2\n2,7\n4,3\n").y, [4, 2, 7, np.nan, 3])
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "t,z\n0,1.5+2i\n1,-3j\n2,4\n3,1e-1-2e1I\n",
+        "0 1.5 + 2i\n1 0 - 3i\n2 4 + 0i\n3 0.1 - 20i\n",
+        " (1.5e+00+2.0e+00j)\n (0.0+-3.0j)\n (4+0j)\n (0.1-20j)\n",
+        "t;z\n0;1,5+2i\n1;-3i\n2;4\n3;0,1-20*I\n",
+        *(
+            f"t,{names}\n0,1.5,2\n1,0,-3\n2,4,0\n3,0.1,-20\n"
+            for names in ("real,imag", "I,Q", "ch1_Re (V),ch1_Im (V)", "Re(z),Im(z)")
+        ),
+        "Imaginary,Real\n2,1.5\n-3,0\n0,4\n-20,0.1\n",
+    ],
+)
+def test_complex_signals(text):
+    assert np.array_equal(read_text(text).y, [1.5 + 2j, -3j, 4, 0.1 - 20j])
+
+
+def test_several_signals_are_listed_and_can_be_chosen_or_paired():
+    text = "t,x (mm),y (mm)\n0,1,5\n1,3,2\n2,2,6\n"
+    with pytest.raises(ValueError, match=r"'x \(mm\)', 'y \(mm\)'.*column="):
+        read_text(text)
+    assert signal_columns(io.BytesIO(text.encode())) == ["x (mm)", "y (mm)"]
+    for column in ("y (mm)", "Y", 2, -1):
+        assert read_text(text, column).y.tolist() == [5, 2, 6]
+    assert read_text(text, ("x", "y")).y.tolist() == [1 + 5j, 3 + 2j, 2 + 6j]
+    for column in ("z", 3):
+        with pytest.raises(ValueError, match="no column.*'t', 'x"):
+            read_text(text, column)
+    with pytest.raises(TypeError, match="name, a position or a pair"):
+        read_text(text, 1.5)
+
+
+def test_a_falling_temperature_is_no_time():
+    text = "T,p\n" + "".join(f"{80 * 0.8**n:.2f},{y}\n" for n, y in enumerate(Y))
+    assert signal_columns(io.BytesIO(text.encode())) == ["T", "p"]
+
+
+REFUSED = {
+    "word in a cell": ("t,y\n0,1\n1,ERR\n2,3\n3,4\n", "'ERR' on line 3"),
+    "first value": ("t,y\n0,#DIV/0!\n1,2\n2,3\n3,4\n", "line 2"),
+    "first time": ("t,y\nabout 0,1\n1,2\n2,3\n3,4\n", "'about 0' on line 2"),
+    "first of one column": ("y\n#VALUE!\n1\n2\n3\n", "line 2"),
+    "word in one column": ("y\nabout 2.0\n1\n2\n3\n", "Line 2"),
+    "unit in each cell": ("t,y\n" + rows("{n},{n}7 mm"), "'07 mm' on line 2"),
+    "accountant's minus": ("t,y\n0,1.5\n1,(2.5)\n2,3.5\n3,1\n", "line 3"),
+    "infinity": ("t,y\n0,1\n1,inf\n2,3\n", "line 3 is infinite"),
+    "no time": ("t,y\n0,1\n,2\n2,3\n3,4\n", "line 3 has no time"),
+    "second header": (CLEAN + CLEAN, "line 26"),
+    "extra cell": (CLEAN.replace("\n1.0,", "\n1.0,7,"), "Line 4 has 3 cells"),
+    "lost cell": ("t a b\n0 1 2\n1 5\n2 3 4\n3 1 1\n4 2 2\n", "Line 3 has 2 cells"),
+    "commas twice over": (HEADER + german(rows("{t}.{y}")), "names 2 columns"),
+    "thousands or decimals": ("t\ty\n0\t1,237\n1\t1,290\n2\t987\n", "1.237 or 1237"),
+    "thousands points": ("t;y\n0;1.237\n1;1.290\n2;1.301\n", "line 2 could mean"),
+    "both decimal marks": ("t;y\n0;1.5\n1;2,5\n2;3.5\n", "'2,5' on line 3"),
+    "one number or two": ("3,14\n2,72\n1,41\n5,55\n", "decimal comma or two"),
+    "blank line in one column": ("y\n1\n2\n\n3\n", "Line 4 is blank"),
+    "empty imaginary part": ("t,re,im\n0,1,\n1,2,\n", "'im' holds no number"),
+    "signals along rows": (",".join(map(str, T)) + "\n" + ",".join(map(str, Y)), "as a column"),
+    "header only": (HEADER, "No column of plain numbers"),
+    "time only": ("t\n0\n1\n2\n", "besides its time"),
+    "JSON": ('{"y": [1,\n2,\n3]}', "JSON"),
+}
+
+
+@pytest.mark.parametrize("kind", REFUSED)
+def test_a_faulty_or_ambiguous_file_is_refused_with_the_cause(kind):
+    text, message = REFUSED[kind]
+    with pytest.raises(ValueError, match=message):
+        read_text(text)
+
+
+def test_a_faulty_column_neither_blocks_another_nor_gives_way_to_it():
+    text = "t,a,b\n0,1,5\n1,oops,2\n2,2,6\n"
+    assert read_text(text, "b").y.tolist() == [5, 2, 6]
+    with pytest.raises(ValueError, match="Several columns"):
+        read_text(text)
+
+
+@pytest.mark.parametrize("form", ["{t},{y:.2f}", "{t},{y:.5e}"])
+@pytest.mark.parametrize("lost", range(2, 11))
+def test_a_line_that_is_cut_short_is_left_out(form, lost):
+    with pytest.warns(UserWarning, match="Line 25.*cut short"):
+        assert np.array_equal(read_text((HEADER + rows(form))[:-lost]).y, Y[:-1])
+
+
+def test_a_footer_and_a_gap_code_are_reported():
+    with pytest.warns(UserWarning, match="line 26.*footer"):
+        assert np.array_equal(read_text(CLEAN + "Total,1234\n").y, Y)
+    with pytest.warns(UserWarning, match="-999 on line 3.*missing"):
+        read_text("t,y\n0,1\n1,-999\n2,3\n")
+
+
+@given(
+    st.lists(st.floats(-1e30, 1e30), min_size=4, max_size=40),
+    st.sampled_from([(",", "."), (";", ","), ("\t", "."), ("\t", ","), (" ", ".")]),
+)
+@pytest.mark.filterwarnings("ignore:.*code for a missing sample")
+def test_what_pandas_writes_comes_back_exactly(y, style):
+    table = pd.DataFrame({"t": 0.125 * np.arange(len(y)), "y": y})
+    assert read_text(table.to_csv(sep=style[0], decimal=style[1])).y.tolist() == y
