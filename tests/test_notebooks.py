@@ -1,0 +1,137 @@
+"""The saved chapters are whole, clean and equal to their text pairs. nbval runs them.
+
+After a change to a chapter, `python tools/build_chapter.py NN` saves it as these tests want it.
+"""
+
+import asyncio
+import json
+import os
+import re
+import shutil
+
+import jupytext
+import nbformat
+import pytest
+from pages import ROOT, chapters, content, dead_links, pages, read, tagged
+
+each_chapter = pytest.mark.parametrize("path", chapters(), ids=lambda path: path.stem)
+each_lesson = pytest.mark.parametrize(
+    "path", [p for p in chapters() if "01" <= p.name[:2] <= "12"], ids=lambda path: path.stem
+)
+MACHINE_PATH = re.compile(
+    r"(?<![\w./)}])/(home|Users|root|tmp|work|opt|usr|var|mnt|srv)/|\b[A-Z]:\\\\\w+\\\\|site-packages"
+)
+EXERCISE = re.compile(r"^\*\*\d+\.\d+ \((?:pencil|keyboard)", re.M)
+
+
+def text_pair(path):
+    return path.parent / "text" / f"{path.stem}.md"
+
+
+def code_cells(path):
+    return [cell for cell in read(path).cells if cell.cell_type == "code"]
+
+
+def has_picture(cell):
+    return any("image/png" in output.get("data", {}) for output in cell.outputs)
+
+
+def test_the_chapters_are_numbered_without_gaps_and_each_has_a_pair():
+    assert [int(path.name[:2]) for path in chapters()] == list(range(max(15, len(chapters()))))
+    assert sorted((ROOT / "notebooks" / "text").glob("*.md")) == [*map(text_pair, chapters())]
+
+
+@each_chapter
+def test_the_pair_is_equal(path):
+    assert content(read(path)) == content(jupytext.read(text_pair(path)))
+
+
+@each_chapter
+def test_executed_from_top_to_bottom(path):
+    nbformat.validate(read(path))
+    counts = [cell.execution_count for cell in code_cells(path)]
+    assert counts == list(range(1, len(counts) + 1))
+
+
+@each_chapter
+def test_no_error_or_warning_is_shown(path):
+    for cell in code_cells(path):
+        for output in cell.outputs:
+            assert output.output_type != "error", cell.source
+            assert output.get("name") != "stderr", output.text
+            assert not re.search(r"\w+Warning:", output.get("text", ""))
+
+
+@each_chapter
+def test_fit_to_be_shown_without_a_kernel(path):
+    text = path.read_text(encoding="utf-8")
+    assert "widgets" not in read(path).metadata
+    assert "application/vnd.jupyter.widget" not in text
+    assert path.stat().st_size < 1_000_000
+
+
+@each_chapter
+def test_no_path_of_a_machine(path):
+    notebook = read(path)
+    for cell in notebook.cells:
+        for output in cell.get("outputs", []):
+            output.get("data", {}).pop("image/png", None)
+    assert not MACHINE_PATH.search(json.dumps(notebook).replace("\\n", " "))
+
+
+@pytest.mark.parametrize("page", pages(), ids=lambda page: page.stem)
+def test_relative_links_resolve(page):
+    assert dead_links(page) == []
+
+
+def test_dead_links_are_noticed(tmp_path):
+    (tmp_path / "b.md").write_text("# A heading, too\n")
+    (tmp_path / "a.md").write_text(
+        "[ok](b.md#a-heading-too) $f[n](x)$ `g[0](y)` [out](https://example.org)\n"
+        '[file](c.md) [heading](b.md#gone) [here](#top) <img src="d.png">'
+    )
+    assert dead_links(tmp_path / "a.md") == ["c.md", "b.md#gone", "#top", "d.png"]
+
+
+@each_lesson
+def test_two_figures_and_an_explorer(path):
+    pictures = [cell for cell in code_cells(path) if has_picture(cell)]
+    explorers = [cell for cell in pictures if re.search(r"^explore\(", cell.source, re.M)]
+    assert len(explorers) >= 1
+    assert len(pictures) - len(explorers) >= 2
+
+
+@each_lesson
+def test_three_exercises_each_with_a_solution(path):
+    # E for each exercise, S for each solution cell.
+    order = "".join(
+        "S" if tagged(cell, "solution") else "E" * len(EXERCISE.findall(cell.source))
+        for cell in read(path).cells
+    )
+    assert re.fullmatch("(ES+){3,}", order), order
+
+
+@each_chapter
+@pytest.mark.parametrize("text_age", [-3600, 3600], ids=["newer text", "older text"])
+def test_jupyter_opens_and_saves_the_pair_whatever_its_timestamps(path, text_age, tmp_path):
+    """Git sets no timestamps, and jupytext looks at them before it lets a notebook open."""
+    from jupyter_server.services.contents.largefilemanager import AsyncLargeFileManager
+    from nbformat.sign import MemorySignatureStore, NotebookNotary
+
+    name = f"notebooks/{path.name}"
+    copy = tmp_path / name
+    text_pair(copy).parent.mkdir(parents=True)
+    for file in (path, text_pair(path), path.parent / "jupytext.toml"):
+        shutil.copy(file, tmp_path / file.relative_to(ROOT))
+    os.utime(text_pair(copy), (copy.stat().st_mtime - text_age,) * 2)
+    manager = jupytext.build_async_jupytext_contents_manager_class(AsyncLargeFileManager)(
+        root_dir=str(tmp_path),
+        notary=NotebookNotary(secret=b"test", store_factory=MemorySignatureStore),
+    )
+
+    model = asyncio.run(manager.get(name))
+    outputs = [cell.outputs for cell in model["content"].cells if cell.cell_type == "code"]
+    assert outputs == [cell.outputs for cell in code_cells(path)]
+    asyncio.run(manager.save(model, name))
+    assert content(read(copy)) == content(read(path))
+    assert text_pair(copy).read_bytes() == text_pair(path).read_bytes()
