@@ -1,8 +1,10 @@
 """ESPRIT: poles from the shift invariance of the signal subspace. Chapter 10."""
 
 import numpy as np
+import scipy.linalg
 
-from samplib.algebra import hankel_svd
+from samplib.algebra import hankel_svd, least_squares_amplitudes
+from samplib.methods.order import sdd_order
 
 
 def shift_matrix(Vh: np.ndarray) -> np.ndarray:
@@ -10,7 +12,61 @@ def shift_matrix(Vh: np.ndarray) -> np.ndarray:
     return np.linalg.lstsq(Vh[:, :-1].T, Vh[:, 1:].T, rcond=None)[0].T
 
 
+def _signal_rows(y: np.ndarray, M: int, L: int) -> np.ndarray:
+    if not 0 <= M <= L <= len(y) - M:
+        raise ValueError(f"ESPRIT needs 0 ≤ M ≤ L ≤ N − M, but M = {M}, L = {L} and N = {len(y)}.")
+    return hankel_svd(y, L, M)[2]
+
+
 def esprit(y: np.ndarray, M: int, L: int) -> np.ndarray:
     """M poles, from the M leading right singular vectors of Y, which have L + 1 entries."""
-    _, _, Vh = hankel_svd(y, L, M)
-    return np.linalg.eigvals(shift_matrix(Vh)).astype(complex)
+    return np.linalg.eigvals(shift_matrix(_signal_rows(y, M, L))).astype(complex)
+
+
+def esprit_qz(y: np.ndarray, M: int, L: int) -> np.ndarray:
+    """The poles of `esprit`, by the QZ algorithm and with no pseudo-inverse.
+
+    They are the eigenvalues of the M × M pencil V1ᴴV0 − z V0ᴴV0 (Potts and Tasche, Remark 3.5).
+    """
+    Vh = _signal_rows(y, M, L)
+    if M == 0:  # Older versions of SciPy refuse an empty pencil.
+        return np.zeros(0, dtype=complex)
+    V0 = Vh[:, :-1].conj().T
+    poles = scipy.linalg.eigvals(Vh[:, 1:] @ V0, Vh[:, :-1] @ V0)
+    if not np.isfinite(poles).all():
+        raise ValueError(f"The pencil is singular: y does not hold {M} modes. Lower M.")
+    return poles
+
+
+def esprit_by_rank(
+    y: np.ndarray, L: int, tolerance: float = 1e-10
+) -> tuple[np.ndarray, np.ndarray]:
+    """Poles and amplitudes, one for each singular value of Y that is at least `tolerance` · σ_1.
+
+    This is Potts and Tasche's Algorithm 3.4. The default suits exact data. With noise whose
+    Hankel matrix is W, take about 2‖W‖ / σ_1. At least one singular value must fall below.
+    """
+    if not 0 < tolerance < 1:
+        raise ValueError(f"The tolerance is a share of σ_1, between 0 and 1, not {tolerance}.")
+    if not 1 <= L <= len(y) - 2:
+        raise ValueError(f"L must be between 1 and N − 2 = {len(y) - 2}, not {L}.")
+    if not np.isfinite(y).all():
+        raise ValueError("A sample is NaN or infinite; ESPRIT cannot take gaps.")
+    if not np.any(y):
+        return np.zeros(0, dtype=complex), np.zeros(0, dtype=complex)
+
+    # Ask for more singular values only while all pass, so that a long record stays cheap.
+    full_rank = min(len(y) - L, L + 1)
+    rank = min(16, full_rank)
+    while True:
+        _, s, Vh = hankel_svd(y, L, rank)
+        M = sdd_order(s, digits=-np.log10(tolerance))
+        if rank > M:
+            poles = np.linalg.eigvals(shift_matrix(Vh[:M])).astype(complex)
+            return poles, least_squares_amplitudes(y, poles)
+        if rank == full_rank:
+            raise ValueError(
+                f"All {rank} singular values are at least {tolerance:g} σ_1, so the order is not "
+                "seen. Raise the tolerance above the noise, or move L towards N/2."
+            )
+        rank = min(2 * rank, full_rank)

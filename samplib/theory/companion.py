@@ -1,0 +1,82 @@
+"""The signal space and the projected companion matrix, after Potts and Tasche. Chapter 10.
+
+The paper's N − L is our L, and its vector q is our predictor a.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from samplib.algebra import hankel_svd, vandermonde
+from samplib.theory._modes import left_inverse
+
+
+class SignalSpace(NamedTuple):
+    """The L × L projector P onto a signal space, and the shortest forward predictor a."""
+
+    projector: np.ndarray
+    predictor: np.ndarray
+
+
+def pole_eigenvectors(poles: ArrayLike, L: int) -> np.ndarray:
+    """Z_R⁺, whose column q_i is the projected companion matrix's eigenvector for pole i."""
+    z = np.atleast_1d(poles)
+    if z.ndim != 1 or z.size == 0 or not np.isfinite(z).all():
+        raise ValueError("The poles must be a non-empty list of finite numbers.")
+    if len(z) > L:
+        raise ValueError(f"{len(z)} poles need at least {len(z)} powers of each, not {L}.")
+    if L * np.log10(max(np.abs(z).max(), 1)) > 100:
+        raise ValueError(f"A pole grows too fast for {L} powers of it; the theory is for |z| ≤ 1.")
+    return left_inverse(vandermonde(z, L)).T
+
+
+def signal_space(poles: ArrayLike, L: int) -> SignalSpace:
+    """P = Z_R⁺ Z_R and a = −Z_R⁺ (z_i^L), from the true poles: the paper's (4.9) and (4.1)."""
+    inverse, powers = pole_eigenvectors(poles, L), vandermonde(poles, L + 1).T
+    return SignalSpace(inverse @ powers[:, :-1], -inverse @ powers[:, -1])
+
+
+def estimated_signal_space(y: np.ndarray, M: int, L: int) -> SignalSpace:
+    """P and a as ESPRIT sees them: those of Y truncated to rank M (the paper's Theorem 5.1)."""
+    if not 1 <= M <= L <= len(y) - M:
+        raise ValueError(f"It takes 1 ≤ M ≤ L ≤ N − M, but M = {M}, L = {L} and N = {len(y)}.")
+    Vh = hankel_svd(y, L, M)[2]
+    inverse = np.linalg.pinv(Vh[:, :-1])
+    return SignalSpace(inverse @ Vh[:, :-1], -inverse @ Vh[:, -1])
+
+
+def companion_matrix(predictor: ArrayLike) -> np.ndarray:
+    """C = (e_2, ..., e_L, −a), whose eigenvalues are the roots of z^L + Σ a_k z^k: (4.2)."""
+    a = np.atleast_1d(predictor)
+    return np.column_stack([np.eye(len(a))[:, 1:], -a])
+
+
+def projected_companion(space: SignalSpace) -> np.ndarray:
+    """P C, whose eigenvalues are the M poles and L − M zeros: the paper's (4.11)."""
+    return space.projector @ companion_matrix(space.predictor)
+
+
+def orthonormal_shift_matrix(Vh: np.ndarray) -> np.ndarray:
+    """F_M: ESPRIT's shift matrix in an orthonormal basis of the signal space, (3.12).
+
+    The rows of `Vh` are the M leading right singular vectors of the Hankel matrix, conjugated.
+    """
+    if np.linalg.matrix_rank(Vh[:, :-1]) < len(Vh):
+        raise ValueError("Without its last column, Vh must still have independent rows.")
+    # With V0ᴴ = A diag(s) Bᴴ, the paper's (V0ᴴV0)^(−1/2) is A diag(1/s) Aᴴ, and Q0 is B Aᴴ.
+    A, s, Bh = np.linalg.svd(Vh[:, :-1], full_matrices=False)
+    return (A / s) @ A.conj().T @ Vh[:, 1:] @ (A @ Bh).conj().T
+
+
+def shift_singular_values(poles: ArrayLike, L: int) -> np.ndarray:
+    """The singular values of F_M in closed form, largest first (the paper's Remark 4.4)."""
+    P, a = signal_space(poles, L)
+    z = np.atleast_1d(poles)
+    if len(z) == 1:
+        return np.abs(z)
+    gain, loss = np.linalg.norm(a) ** 2, np.linalg.norm(P[:, 0]) ** 2
+    root = np.sqrt(max((gain + loss) ** 2 - 4 * abs(a[0]) ** 2, 0))
+    largest = np.sqrt((2 + gain - loss + root) / 2)
+    # The formula with −root cancels when a pole is small; the product is |det F_M|.
+    return np.r_[largest, np.ones(len(z) - 2), np.abs(z).prod() / largest]

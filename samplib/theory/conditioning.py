@@ -1,0 +1,70 @@
+"""Condition numbers of eigenvalues and Vandermonde matrices, and their bounds. Chapter 11.
+
+Equation numbers are Potts and Tasche's. A bound that holds a power M − 1 can pass the largest
+floating-point number, so it is computed and returned as a logarithm to base 10.
+"""
+
+import numpy as np
+import scipy.linalg
+from numpy.typing import ArrayLike
+
+from samplib.algebra import vandermonde
+from samplib.theory.companion import pole_eigenvectors, signal_space
+
+
+def eigenvalue_conditions(A: ArrayLike) -> tuple[np.ndarray, np.ndarray]:
+    """The eigenvalues of A, and their condition numbers ‖u‖ ‖v‖ / |uᴴv|, as in (5.1)."""
+    eigenvalues, left, right = scipy.linalg.eig(A, left=True)  # Both come with length 1.
+    with np.errstate(divide="ignore", over="ignore"):  # A defective eigenvalue gets infinity.
+        return eigenvalues, 1 / np.abs(np.sum(left.conj() * right, axis=0))
+
+
+def pole_conditions(poles: ArrayLike, L: int) -> np.ndarray:
+    """κ_i: each pole's condition number as an eigenvalue of P C or of F_M, (5.3) and (5.5)."""
+    return np.linalg.norm(pole_eigenvectors(poles, L), axis=0) * np.sqrt(_energies(poles, L))
+
+
+def log10_pole_condition_bound(poles: ArrayLike, L: int) -> np.ndarray:
+    """log₁₀ of the bound (5.6) on each κ_i, from the distance to the pole's nearest neighbour."""
+    P, a = signal_space(poles, L)
+    excess = np.linalg.norm(a) ** 2 - np.linalg.norm(P[:, 0]) ** 2
+    return _log10_smith_bound(poles, float(excess))
+
+
+def log10_vandermonde_condition_bound(poles: ArrayLike, rows: int) -> float:
+    """log₁₀ of Bazán's bound (2.6) on a Vandermonde matrix's Frobenius condition number."""
+    a, z = signal_space(poles, rows).predictor, np.atleast_1d(poles)
+    kappa = _log10_smith_bound(z, np.linalg.norm(a) ** 2 + np.prod(np.abs(z) ** 2) - 1).max()
+    energies = _energies(z, rows)
+    return np.log10(len(z)) + kappa + np.log10(energies.max() / energies.min()) / 2
+
+
+def log10_vandermonde_inverse_bound(poles: ArrayLike, rows: int) -> float:
+    """log₁₀ of Theorem 5.4's bound on the spectral norm of a Vandermonde pseudo-inverse."""
+    kappa, energies = log10_pole_condition_bound(poles, rows).max(), _energies(poles, rows)
+    return kappa + np.log10(len(energies) / energies.min()) / 2
+
+
+def spectral_condition_bound(frobenius_condition: float, M: int) -> float:
+    """The largest spectral condition number that (2.7) allows a matrix with M columns."""
+    if not frobenius_condition >= M * (1 - 1e-12):
+        raise ValueError(f"With {M} columns the Frobenius condition number is at least {M}.")
+    half = max((frobenius_condition - M + 2) / 2, 1)
+    return half + np.sqrt(half - 1) * np.sqrt(half + 1)  # half² could overflow.
+
+
+def _energies(poles: ArrayLike, rows: int) -> np.ndarray:
+    """Σ_n |z_i|^(2n) for each pole."""
+    return np.sum(np.abs(vandermonde(poles, rows)) ** 2, axis=0)
+
+
+def _log10_smith_bound(poles: ArrayLike, excess: float) -> np.ndarray:
+    """Smith's bound (5.2) for a matrix with these eigenvalues and with ‖·‖_F² = M + excess."""
+    z = np.atleast_1d(poles)
+    M = len(z)
+    if M == 1:
+        return np.zeros(1)
+    gaps = np.abs(z[:, None] - z)
+    np.fill_diagonal(gaps, np.inf)
+    departure_squared = max(M + excess - np.sum(np.abs(z) ** 2), 0)  # Rounding can go below 0.
+    return (M - 1) / 2 * np.log10(1 + departure_squared / ((M - 1) * gaps.min(axis=1) ** 2))
