@@ -82,6 +82,10 @@ INSTRUMENTS = {
     .replace("\n,,,", "\nSource,CH1,,", 1),
     "start and increment": "X,CH1,Start,Increment,\nSequence,Volt,5.0e-01,2.5e-01\n"
     + rows("{n},{y},"),
+    "LabVIEW": "LabVIEW Measurement\t\nDelta_X\t0.25\t\n***End_of_Header***\t\t\n"
+    "X_Value\tVoltage\tComment\n" + rows("{t}\t{y}"),
+    "logger": '"TOA5","site","CR1000"\n"TIMESTAMP","RECORD","U"\n"TS","RN","mV"\n"","","Avg"\n'
+    + rows('"1970-01-01 00:00:{t:05.2f}",{n},{y}'),
     "dash for no unit": "t,y\n-,mm\n" + rows(),
     "R": '"t" "y"\n' + "".join(f'"{n + 1}" {t} {y}\n' for n, (t, y) in enumerate(zip(T, Y))),
     "pandas without names": pd.DataFrame(np.c_[T, Y]).to_csv(),
@@ -158,6 +162,13 @@ def test_several_signals_are_listed_and_can_be_chosen_or_paired():
             read_text(text, column)
     with pytest.raises(TypeError, match="name, a position or a pair"):
         read_text(text, 1.5)
+
+
+@pytest.mark.parametrize("header", ["t1 (s),y1,t2 (s),y2", "Time (s),U,Time (s),U"])
+def test_each_channel_may_have_its_own_time(header):
+    text = header + "\n" + rows("{t},{y},{n},{y}")
+    steps = [(record.dt, record.time_unit) for record in (read_text(text, 1), read_text(text, 3))]
+    assert steps == [(0.25, "s"), (1, "s")]
 
 
 def test_a_falling_temperature_is_no_time():

@@ -80,7 +80,7 @@ def test_numbers_keep_their_unit(name, unit):
 
 @pytest.mark.parametrize("per_second", [10**3, 10**6, 10**9])
 def test_unix_times_become_seconds(per_second):
-    record = read_times((1_700_000_000 * per_second + n * per_second // 100 for n in range(50)))
+    record = read_times(1_700_000_000 * per_second + n * per_second // 100 for n in range(50))
     assert (record.dt, record.t0, record.time_unit) == (pytest.approx(0.01), 1.7e9, "s")
 
 

@@ -76,6 +76,7 @@ def is_unit(text: str) -> bool:
 
 def _split_unit(label: str) -> tuple[str, str]:
     """Split "U (mV)", "U [mV]", "U / mV", "U in mV" or "U_mV" into the name and the unit."""
+    label = re.sub(r" @\d+$", "", label)  # the position that tells twins apart
     if re.fullmatch(r"(?i:re|im|real|imag)\(.*\)", label):
         return label, ""
     if match := re.fullmatch(r"(.+?)\s*[(\[](.*)[)\]]", label):

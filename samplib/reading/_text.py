@@ -232,6 +232,6 @@ def _columns(
             continue
         label = name or ("index" if names and k == 0 else f"column {len(columns)}")
         if any(label == column.label for column in columns):
-            label = f"{label} #{len(columns)}"
+            label = f"{label} @{len(columns)}"
         columns.append(Column(label, None, cells, stated_unit=units[k] if k < len(units) else ""))
     return columns

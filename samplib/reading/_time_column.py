@@ -1,5 +1,6 @@
 """Find the column that holds the time, and tell it from counters and signals."""
 
+import re
 from collections.abc import Callable, Iterator
 from functools import partial
 from itertools import islice
@@ -17,6 +18,9 @@ _TIME_WORDS |= {"mjd", "jd", "zeit", "datum", "temps", "tiempo", "fecha", "tempo
 _COUNTER_WORDS = {"n", "i", "k", "no", "nr", "id", "idx", "index", "sample", "samples", "row"}
 _COUNTER_WORDS |= {"point", "number", "unnamed", "frame", "scan", "record", "count", "0"}
 _CALENDAR = ("year", "month", "day", "hour", "minute", "second")
+
+# Columns that claim to be the time, and a way to make their axis.
+_Clock = tuple[list[Column], Callable[[], Axis]]
 
 
 class Timing(NamedTuple):
@@ -42,7 +46,7 @@ def find_timing(table: Table, wanted: list[Column]) -> Timing:
 
     clocks = list(_declared_clocks(table, free))
     errors = []
-    for used, make_axis in clocks:
+    for used, make_axis in _own_clock(table, clocks, wanted) or clocks:
         try:
             axis = make_axis()
         except ValueError as error:
@@ -78,15 +82,24 @@ def find_timing(table: Table, wanted: list[Column]) -> Timing:
     return Timing(axis, without([]), doubt)
 
 
-def _declared_clocks(
-    table: Table, columns: list[Column]
-) -> Iterator[tuple[list[Column], Callable[[], Axis]]]:
-    """Each set of columns that claims to be the time, best first, with a way to make its axis."""
+def _own_clock(table: Table, clocks: list[_Clock], wanted: list[Column]) -> list[_Clock]:
+    """Where each channel has a time of its own, as in t1, y1, t2, y2, the wanted channel's."""
+    kinds = {tuple(word for word in used[0].words if not word.isdigit()) for used, _ in clocks}
+    if not wanted or len(kinds) != 1:
+        return []
+    place = table.columns.index
+    numbered = [clock for clock in clocks if clock[0][0].words[-1:] == wanted[0].words[-1:]]
+    before = [clock for clock in clocks if place(clock[0][0]) < place(wanted[0])]
+    return (numbered or before)[-1:]
+
+
+def _declared_clocks(table: Table, columns: list[Column]) -> Iterator[_Clock]:
+    """Each set of columns that claims to be the time, best first."""
     stamped = [column for column in columns if _holds_stamps(column)]
     parts = _calendar_parts(columns)
     named = [c for c in columns if c not in stamped + parts and _is_named_time(c, table)]
 
-    def dated(used: list[Column], cells: list[str]) -> tuple[list[Column], Callable[[], Axis]]:
+    def dated(used: list[Column], cells: list[str]) -> _Clock:
         return used, partial(dated_axis, table, cells, used[0].label)
 
     numeric = [([column], partial(_numeric_axis, table, column)) for column in named]
@@ -147,7 +160,8 @@ def _is_named_time(column: Column, table: Table) -> bool:
     if column.name.rpartition(".")[2] == "t" or _TIME_WORDS & set(column.words[:1]):
         return True
     # "T" may be a temperature, "reaction time" a signal, and "h" a height.
-    hinted = column.words == ["t"] and column.unit.lower() in TIME_UNITS
+    hinted = bool(re.fullmatch(r"t_?\d+", column.name))
+    hinted |= column.words == ["t"] and column.unit.lower() in TIME_UNITS
     hinted |= bool(_TIME_WORDS & set(column.words)) or (first and _time_unit(column) in TIME_UNITS)
     return hinted and _runs_on(column, strictly=False)
 
