@@ -51,7 +51,7 @@ def test_units_change_nothing(seed, exponent):
     np.testing.assert_allclose(np.sort_complex(scaled), np.sort_complex(poles), atol=1e-9)
 
 
-@pytest.mark.parametrize("sigma", [0, 1e-14, 1e-12, 1e-8, 1e-5])
+@pytest.mark.parametrize("sigma", [0, 1e-14, 2e-13, 1e-12, 1e-8, 1e-5])
 def test_weak_damped_and_growing_modes_of_a_clean_record(sigma):
     z = poles_from([0.5, 1.5, -2], [0.3, 0, -0.02])
     y = exponential_sum(z, [1, 1e-3, 1], 60) + white_noise(np.random.default_rng(0), 60, sigma)
@@ -90,3 +90,9 @@ def test_bad_input_is_named():
         samp_poles(np.ones(3), 1)
     with pytest.raises(ValueError, match="c must"):
         samp(np.ones(9), 3, c=-1)
+
+
+def test_a_noiseless_record_may_have_more_than_half_of_l_modes():
+    z = poles_from(np.arange(5), 0.01)
+    poles = samp_poles(exponential_sum(z, np.ones(5), 18), 6)
+    np.testing.assert_allclose(match_poles(poles, z), z)

@@ -81,9 +81,9 @@ def samp_poles(y: np.ndarray, L: int) -> np.ndarray:
 
     def weak_truncation(s: np.ndarray) -> int:
         nonlocal noise
-        rank = numerical_rank(s, N)
-        if rank == len(s):
-            rank = min(len(s) // 2, (N + 3) // 6, _MOST_CANDIDATES)
+        rank = min(len(s) // 2, (N + 3) // 6, _MOST_CANDIDATES)
+        if numerical_rank(s, N) < len(s):  # Noiseless: keep all that stands well clear of rounding.
+            rank = max(rank, numerical_rank(s, 100 * N))
         noise = max(s[rank], s[0] * N * np.finfo(s.dtype).eps) / np.sqrt(max(L, N - L))
         return rank
 
