@@ -26,7 +26,7 @@ def main() -> None:
             column: sweep(over_snr(setting), arguments.trials, f"Table I, {column}")
             for column, setting in COLUMNS.items()
         }
-        noise = sweep([Setting(snr_db=-200)], arguments.trials, "noise alone")
+        noise = sweep([Setting(snr_db=-10, silent=True)], arguments.trials, "noise alone")
     print(area_table(table))
     areas = [area(outcome.right) for column in table.values() for outcome in column.values()]
     print(f"\nThe widest 95% interval is ± {max(a.high - a.value for a in areas):.3f}.\n")

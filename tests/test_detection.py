@@ -6,9 +6,9 @@ from samplib.book.detection import Setting, area, area_table, over_snr, sweep
 
 @pytest.mark.parametrize("binormal", [False, True])
 def test_noise_has_the_stated_power_and_shape(binormal):
-    setting = Setting(snr_db=-60, N=100_000, M=4, binormal=binormal)
+    setting = Setting(snr_db=20, N=100_000, M=4, binormal=binormal, silent=True)
     power = np.abs(setting.record(np.random.default_rng(0))) ** 2
-    assert power.mean() == pytest.approx(4e6, rel=0.03)
+    assert power.mean() == pytest.approx(0.04, rel=0.03)
     kurtosis = 2 * (0.85 + 0.15 * 81) / 2.2**2 if binormal else 2
     assert np.mean(power**2) / power.mean() ** 2 == pytest.approx(kurtosis, rel=0.06)
 

@@ -42,7 +42,7 @@ class Setting:
     """Unit modes at θ and θ + spacing, and for M = 4 also at minus these angles.
 
     The SNR is Σ|b_i|²/σ² = M/σ². Bi-normal noise has the same power, but 15% of its samples are
-    drawn with three times the spread of the others.
+    drawn with three times the spread of the others. A `silent` record holds the noise alone.
     """
 
     snr_db: float = 10
@@ -52,6 +52,7 @@ class Setting:
     spacing: float = 2 * np.pi / 71
     alpha: tuple[float, float] = (0.0, 0.0)
     binormal: bool = False
+    silent: bool = False
 
     def __post_init__(self) -> None:
         if self.M not in (2, 4):
@@ -78,7 +79,7 @@ class Setting:
         w = white_noise(rng, self.N, self.sigma)
         if self.binormal:
             w *= np.where(rng.random(self.N) < 0.85, 1, 3) / np.sqrt(0.85 + 0.15 * 9)
-        return exponential_sum(self.poles, np.ones(self.M), self.N) + w
+        return w if self.silent else exponential_sum(self.poles, np.ones(self.M), self.N) + w
 
 
 # Table I's four columns as we read them, and its damped column with the numbers as printed.
