@@ -1,0 +1,115 @@
+"""Check the arguments of `fit`, and turn them into per-sample units."""
+
+import numbers
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from samplib.fitting.record import Record
+
+FEWEST_SAMPLES, MOST_SAMPLES = 4, 2_000_000
+
+
+def as_samples(y: Any) -> np.ndarray:
+    """`y` as a new one-dimensional float or complex array, with NaN in its gaps."""
+    try:
+        array = np.asanyarray(y)
+    except ValueError:
+        raise ValueError("y has rows of different lengths; pass one sequence of samples.") from None
+    if array.ndim == 0:
+        raise TypeError(
+            f"y must be a sequence of samples, not a single {type(y).__name__}. "
+            "To fit a file, pass samplib.read(path)."
+        )
+    if array.ndim > 1:
+        raise ValueError(
+            f"y must be one-dimensional, but has the shape {array.shape}. "
+            "Pass one column, such as y[:, 0]."
+        )
+    if len(array) > MOST_SAMPLES:
+        raise ValueError(
+            f"y has {len(array):,} samples, and the limit is {MOST_SAMPLES:,}. "
+            "Fit a part of it, or decimate it with scipy.signal.decimate."
+        )
+    if array.dtype == object and all(v is None or isinstance(v, numbers.Number) for v in array):
+        array = array.astype(complex if any(isinstance(v, complex) for v in array) else float)
+    if array.dtype.kind not in "biufc":
+        raise TypeError(
+            f"y must hold numbers, but holds values of type {array.dtype}. "
+            "Convert them first, and mark a missing sample with NaN."
+        )
+    samples = np.ma.filled(array.astype(complex if array.dtype.kind == "c" else float), np.nan)
+    if np.isinf(samples).any():
+        raise ValueError(
+            f"y[{np.argmax(np.isinf(samples))}] is infinite. Mark a bad sample with NaN instead."
+        )
+    present = np.sum(~np.isnan(samples))
+    if present < FEWEST_SAMPLES:
+        cause = f"too short, with {present} usable samples" if len(samples) else "empty"
+        raise ValueError(f"y is {cause}. A fit needs at least {FEWEST_SAMPLES} that are not NaN.")
+    return np.asarray(samples)
+
+
+def _number(name: str, value: Any, positive: bool = False) -> float:
+    if not isinstance(value, numbers.Real) or isinstance(value, bool | np.timedelta64):
+        raise TypeError(f"{name} must be a plain real number, not {value!r}.")
+    number = float(value)
+    if not np.isfinite(number) or (positive and number <= 0):
+        kind = "positive and finite" if positive else "finite"
+        raise ValueError(f"{name} must be {kind}, not {value}.")
+    return number
+
+
+def whole_number(name: str, value: Any, least: int) -> int | None:
+    """`value` as an int of at least `least`; None stays None."""
+    if value is None:
+        return None
+    if not isinstance(value, numbers.Integral) or isinstance(value, bool):
+        raise TypeError(f"{name} must be an integer, or None to have it chosen, not {value!r}.")
+    if int(value) < least:
+        raise ValueError(f"{name} must be at least {least}, not {value}.")
+    return int(value)
+
+
+def as_record(y: Any, dt: Any, fs: Any, t0: Any) -> Record:
+    """The samples with their time axis, from a Record or from the arguments."""
+    if dt is not None and fs is not None:
+        raise ValueError("Give dt or fs, not both: fs is 1 / dt.")
+    if fs is not None:
+        dt = 1 / _number("fs, the sampling rate,", fs, positive=True)
+    t0 = _number("t0", t0)
+    record = replace(y, y=as_samples(y.y)) if isinstance(y, Record) else Record(as_samples(y))
+    if (dt is not None and record.dt is not None) or (t0 and record.t0):
+        raise ValueError(
+            "This Record has its own time axis. Leave out dt, fs and t0, or pass record.y."
+        )
+    t0 = t0 or _number("t0", record.t0)
+    step = record.dt if dt is None else dt
+    if step is not None:
+        step = _number("dt, the time between samples,", step, positive=True)
+    if dt is not None and record.t0:  # A Record without dt counts its t0 in samples.
+        t0 *= dt
+    return replace(record, dt=step, t0=t0)
+
+
+def as_band(band: Any, record: Record) -> tuple[float, float] | None:
+    """The band in cycles per sample."""
+    if band is None:
+        return None
+    if isinstance(band, str) or np.shape(band) != (2,):
+        raise TypeError(f"band must be a pair (low, high) of frequencies, not {band!r}.")
+    low, high = (_number("Each end of the band", end) for end in band)
+    dt = record.dt or 1
+    if low >= high:
+        raise ValueError(f"band must be (low, high) with low < high, not ({low:g}, {high:g}).")
+    if max(-low, high) * dt > 0.5 * (1 + 1e-9):
+        remedy = "Narrow the band" if record.dt else "Give dt or fs, or a band in cycles per sample"
+        raise ValueError(
+            f"The band ({low:g}, {high:g}) goes past the Nyquist frequency, {0.5 / dt:g}. {remedy}."
+        )
+    if not np.iscomplexobj(record.y):
+        if high <= 0:
+            raise ValueError("A real signal's frequencies are not negative; use a band above 0.")
+        low = max(low, 0)
+    return max(low * dt, -0.5), min(high * dt, 0.5)

@@ -1,0 +1,97 @@
+"""The moves of the default method: settle a start, add a mode, drop a mode. Chapter 12."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from samplib.methods.evidence import Model, assess, line_shape_noise, merit
+from samplib.methods.penalty import Penalty, in_band
+from samplib.methods.refine import Modes, Samples, gauss_newton, project, refine
+from samplib.methods.starts import Subspace, residual_peaks
+
+
+class Moves:
+    """Steps between models of one record. Without `damping`, every mode is undamped."""
+
+    def __init__(
+        self, data: Samples, band: tuple[float, float] | None, damping: bool, order: int = 0
+    ) -> None:
+        self.data, self.band, self.damping = data, band, damping
+        self.penalty, self.subspace = Penalty(data.N, data.real, band), Subspace(data, order)
+
+    def _refined(self, start: Modes) -> Model:
+        return assess(self.data, refine(self.data, start, steps=12, tolerance=0.05), self.penalty)
+
+    def settle(self, start: Modes) -> Model:
+        """Refine roughly, and let each mode be damped only where that is worth its price."""
+        model = self._refined(start)
+        modes, theta = model.modes, model.modes.s.imag
+        if not self.damping or not len(theta):
+            return model
+        step, variance = gauss_newton(self.data, replace(modes, damped=np.ones(len(theta), bool)))
+        alpha = np.clip(step[2] - modes.s.real, *self.data.alpha_range)
+        level = model.noise.near(modes.s)
+        surcharge = self.penalty(theta, True) - self.penalty(theta, False)
+        damped = alpha**2 / (2 * variance[2] * level) > surcharge
+        damped |= np.abs(modes.s.real) * self.data.N > 3  # too far for the linear estimate
+        if (damped == modes.damped).all():
+            return model
+        other = self._refined(project(self.data, modes.s.real * damped + 1j * theta, damped))
+        unit = level[damped != modes.damped].min() * (2 if self.data.real else 1)
+        return min(model, other, key=lambda each: each.modes.rss / unit + each.price)
+
+    def subspace_start(self, M: int) -> Modes:
+        """ESPRIT's modes at order M."""
+        s = self.subspace.exponents(M) if M else np.zeros(0, complex)
+        return project(self.data, s if self.damping else 1j * s.imag, np.full(len(s), self.damping))
+
+    def with_mode(self, modes: Modes, s: complex) -> Modes:
+        """`modes` and one more, with the exponent s."""
+        return project(self.data, np.append(modes.s, s), np.append(modes.damped, s.real != 0))
+
+    def _peaks(self, model: Model) -> list[complex]:
+        """The residual's clearest peak above the noise near it, and its highest peak."""
+        s, gain = residual_peaks(self.data, model.modes.residual, self.damping)
+        if self.band:  # A line outside the band matters only if it leaks into the band.
+            edges = 2 * np.pi * np.array(self.band)
+            width = np.abs(s.real) + 1 / self.data.N
+            distance = np.abs(np.exp(1j * s.imag)[:, None] - np.exp(1j * edges)).min(axis=1)
+            leak = gain * 2 * width / (width**2 + distance**2) / self.data.N
+            gain = gain * (in_band(s.imag, self.band) | (leak > model.noise.at(edges).min() / 20))
+        price = self.penalty(s.imag, s.real != 0)
+        levels = model.noise.at(s.imag), model.noise.mean()
+        best = {np.argmax(gain / level - price) for level in levels}
+        return list(s[sorted(best)])
+
+    def grow(self, model: Model) -> tuple[Model, bool]:
+        """The best model with one more mode, and whether that mode is worth its price."""
+        trials = [self.settle(self.with_mode(model.modes, s)) for s in self._peaks(model)]
+        M = trials[0].modes.pole_counts.sum()
+        if self.subspace.most >= M:
+            start = self.subspace_start(M)
+            if start.rss < model.modes.rss:
+                trials.append(self.settle(start))
+        merits = [merit(self.data, model, trial, _newcomer(model, trial)) for trial in trials]
+        if max(merits) > 0:
+            return trials[np.argmax(merits)], True
+        # Lines that are not yet modelled look like noise to each other, so take the strongest.
+        return min(trials, key=lambda trial: trial.modes.rss), False
+
+    def shrink(self, model: Model) -> Model | None:
+        """The model without one mode that is not worth its price, if it has such a mode."""
+        modes = model.modes
+        level = model.noise.near(modes.s) + line_shape_noise(self.data, model)
+        gain = np.abs(modes.b) ** 2 / (2 * gauss_newton(self.data, modes)[1][0] * level)
+        # This linear estimate of the gain spares refitting without modes that are beyond doubt.
+        worth = gain / self.penalty(modes.s.imag, modes.damped)
+        for i in np.argsort(worth)[: np.sum(worth < 8)]:
+            rest = project(self.data, np.delete(modes.s, i), np.delete(modes.damped, i))
+            smaller = self.settle(rest)
+            if merit(self.data, smaller, model, i) < 0:
+                return smaller
+        return None
+
+
+def _newcomer(old: Model, new: Model) -> int:
+    distances = np.abs(np.exp(new.modes.s)[:, None] - np.exp(old.modes.s))
+    return int(distances.min(axis=1, initial=np.inf).argmax())

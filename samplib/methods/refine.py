@@ -1,0 +1,170 @@
+"""Least-squares refinement of modes by variable projection. Chapter 12.
+
+A mode is b·exp(s n) with s = −α + jθ. A real record is the real part of a sum of modes with
+0 ≤ θ ≤ π, so that a conjugate pair of poles is one mode.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy.linalg import cho_factor, cho_solve
+
+from samplib.algebra.powers import Powers
+
+
+class Samples:
+    """A record prepared for fitting. NaN is a gap; with `decaying`, no mode may grow."""
+
+    def __init__(self, y: np.ndarray, decaying: bool = False) -> None:
+        missing = np.isnan(y)
+        self.y, self.gaps = np.where(missing, 0, y), np.flatnonzero(missing)
+        self.N, self.real = len(y), not np.iscomplexobj(y)
+        self.n = np.arange(self.N)
+        self.present = self.N - len(self.gaps)
+        self.count = self.present * (1 if self.real else 2)  # real numbers measured
+        # Below this power per sample, a residual is rounding error and not noise.
+        self.floor = np.mean(np.abs(self.y) ** 2) * (1e-12 + 1e-15 * self.N) ** 2 + 1e-300
+        # No mode may overflow, or live only in a gap at either end.
+        first, last = np.argmin(missing), np.argmin(missing[::-1])
+        growth = 0.0 if decaying else min(150 / self.N, 8 / (1 + last))
+        self.alpha_range = (-growth, 8 / (1 + first))
+
+
+@dataclass(frozen=True)
+class Modes:
+    """Exponents `s`, their best amplitudes `b` and the residual. Where not `damped`, α is held."""
+
+    s: np.ndarray
+    damped: np.ndarray
+    b: np.ndarray
+    residual: np.ndarray
+    rss: float
+    real: bool
+    converged: bool = True
+
+    @property
+    def free(self) -> np.ndarray:
+        """Which of |b|, φ, α and θ (the four rows) are fitted for each mode."""
+        return _free(self.s, self.damped, self.real)
+
+    @property
+    def pole_counts(self) -> np.ndarray:
+        """The poles in each mode: two for an oscillation in a real record, or else one."""
+        return 1 + (self.free[3] & self.real)
+
+    def select(self, index: np.ndarray) -> "Modes":
+        """Some of the modes, with the residual of them all."""
+        return replace(self, s=self.s[index], damped=self.damped[index], b=self.b[index])
+
+
+def _free(s: np.ndarray, damped: np.ndarray, real: bool) -> np.ndarray:
+    turning = (s.imag % np.pi != 0) | (not real)
+    return np.array([np.ones(len(s), bool), turning, damped, turning])
+
+
+def _normal_matrix(V: Powers, weights: np.ndarray, real: bool) -> np.ndarray:
+    """JᵀJ, where J has the columns w·V for two rows of `weights`, and w·nV for any two more."""
+    size = weights.shape[1]
+    power = np.repeat([0, 0, 1, 1][: len(weights)], size)
+    mode, w = np.tile(np.arange(size), len(weights)), weights.ravel()
+
+    def products(conjugate: bool) -> np.ndarray:
+        gram = np.array(V.gram(len(weights) - 2, conjugate))
+        left = w.conj() if conjugate else w
+        return (left[:, None] * gram[power[:, None] + power, mode[:, None], mode] * w).real
+
+    F = products(True)
+    if not real:
+        return F
+    # Re(u) Re(v) = Re(u* v + u v) / 2. The sum can cancel, so keep its diagonal above rounding.
+    return (F + products(False)) / 2 + np.diag(1e-14 * F.diagonal())
+
+
+def _solver(F: np.ndarray, ridge: float | np.ndarray = 0.0) -> Callable[[np.ndarray], np.ndarray]:
+    """A function that solves F x = g. A small ridge keeps coincident modes solvable."""
+    scale = 1 / np.sqrt(np.maximum(F.diagonal(), 1e-280))
+    balanced = F * scale * scale[:, None]
+    for least in (1e-14, 1e-11, 1e-8, 1e-4, len(F)):
+        np.fill_diagonal(balanced, 1 + least + ridge)
+        try:
+            factor = cho_factor(balanced, check_finite=False)
+            break
+        except np.linalg.LinAlgError:
+            continue
+    return lambda g: (cho_solve(factor, (g.T * scale).T, check_finite=False).T * scale).T
+
+
+def project(data: Samples, s: np.ndarray, damped: np.ndarray) -> Modes:
+    """The modes with exponents `s` and the amplitudes that fit best."""
+    b, residual = np.zeros(len(s), complex), data.y
+    if len(s):
+        V, free = Powers(s, data.N, data.gaps), _free(s, damped, data.real)[:2].ravel()
+        F = _normal_matrix(V, np.outer([1, 1j], np.ones(len(s))), data.real)
+        solve, step = _solver(F[np.ix_(free, free)]), np.zeros(2 * len(s))
+        for _ in range(2):
+            g = V.adjoint_times(residual)
+            step[free] = solve(np.concatenate([g.real, g.imag])[free])
+            b = b + step[: len(s)] + 1j * step[len(s) :]
+            model = V.times(b)
+            residual = data.y - (model.real if data.real else model)
+            # Normal equations lose digits. A second pass wins them back, if the noise is so low.
+            if np.vdot(residual, residual).real > 1e-8 * np.vdot(data.y, data.y).real:
+                break
+    return Modes(s, damped, b, residual, np.vdot(residual, residual).real, data.real)
+
+
+def _linearise(data: Samples, modes: Modes) -> tuple[np.ndarray, np.ndarray]:
+    """JᵀJ and Jᵀr, where J holds the model's derivatives by |b|, φ, α and θ."""
+    V, unit = Powers(modes.s, data.N, data.gaps), np.exp(1j * np.angle(modes.b))
+    weights = np.array([unit, 1j * modes.b, -modes.b, 1j * modes.b])
+    plain, ramp = V.adjoint_times(modes.residual), V.adjoint_times(data.n * modes.residual)
+    gradient = (weights.conj() * [plain, plain, ramp, ramp]).real.ravel()
+    return _normal_matrix(V, weights, data.real), gradient
+
+
+def gauss_newton(data: Samples, modes: Modes) -> tuple[np.ndarray, np.ndarray]:
+    """The next step in |b|, φ, α and θ (four rows), and their variances in noise of σ = 1."""
+    free = modes.free.ravel()
+    step, variance = np.zeros((2, len(free)))
+    if free.any():
+        F, gradient = _linearise(data, modes)
+        inverse = _solver(F[np.ix_(free, free)])(np.eye(free.sum()))
+        step[free] = inverse @ gradient[free]
+        variance[free] = inverse.diagonal() * (1 if data.real else 0.5)
+    return step.reshape(4, -1), variance.reshape(4, -1)
+
+
+def refine(data: Samples, modes: Modes, steps: int = 100, tolerance: float = 1e-6) -> Modes:
+    """Move the exponents to a least-squares optimum, by Levenberg–Marquardt steps.
+
+    It stops when the next step promises less than `tolerance` in log-likelihood.
+    """
+    size, ridge = len(modes.s), 0.0
+    if not size:
+        return modes
+    # In a real record, an oscillation stays clear of 0 and π, where it would lose a pole.
+    edge = 0.01 / data.N if data.real else -np.inf
+    low = np.repeat([-np.inf, -np.inf, data.alpha_range[0], edge], size)
+    high = np.repeat([np.inf, np.inf, data.alpha_range[1], np.pi - edge], size)
+    nonlinear = np.arange(4 * size) >= 2 * size
+    for _ in range(steps):
+        F, gradient = _linearise(data, modes)
+        x = np.concatenate([np.zeros(2 * size), -modes.s.real, modes.s.imag])
+        blocked = np.where(gradient > 0, x >= high, x <= low)
+        free = modes.free.ravel() & ~blocked
+        F, gradient = F[np.ix_(free, free)], gradient[free]
+        enough = 2 * tolerance * modes.rss / data.count + 1e-2 * data.floor * data.N
+        while True:
+            step = _solver(F, ridge * nonlinear[free])(gradient)
+            if not step @ gradient > enough or ridge > 1e6:
+                return modes
+            moved = x.copy()
+            moved[free] = np.clip(x[free] + step, low[free], high[free])
+            # Only the exponents take the step. The amplitudes are projected anew.
+            trial = project(data, -moved[2 * size : -size] + 1j * moved[-size:], modes.damped)
+            if trial.rss < modes.rss:
+                break
+            ridge = max(10 * ridge, 1e-6)
+        modes, ridge = trial, ridge / 10
+    return replace(modes, converged=False)

@@ -1,0 +1,85 @@
+"""The default method: add modes one at a time, drop the doubtful, refine the rest. Chapter 12."""
+
+from dataclasses import replace
+
+import numpy as np
+from tqdm.auto import tqdm
+
+from samplib.methods.moves import Moves
+from samplib.methods.penalty import in_band
+from samplib.methods.refine import Modes, Samples, project, refine
+from samplib.methods.starts import residual_peaks
+
+MOST_MODES = 60
+
+
+def search_modes(
+    data: Samples,
+    order: int | None = None,
+    band: tuple[float, float] | None = None,
+    damping: bool = True,
+) -> Modes:
+    """The least-squares modes of a record, with `order` poles in `band` if that is given.
+
+    The result also holds the modes outside the band that would disturb those inside.
+    """
+    moves = Moves(data, band, damping, order or 0)
+    with tqdm(desc="searching for modes", unit=" steps", delay=3, leave=False) as progress:
+        if order is None:
+            return _polished(moves, _significant_modes(moves, progress))
+        base = _significant_modes(moves, progress) if band else moves.subspace_start(0)
+        return _of_order(moves, base, order, progress)
+
+
+def _polished(moves: Moves, modes: Modes) -> Modes:
+    return refine(moves.data, replace(modes, damped=np.full(len(modes.s), moves.damping)))
+
+
+def _significant_modes(moves: Moves, progress: tqdm) -> Modes:
+    best = model = moves.settle(moves.subspace_start(moves.subspace.clear_rank()))
+    failures = 0
+    while (
+        failures < (2 if model.noise.white else 4)
+        and in_band(model.modes.s.imag, moves.band).sum() < MOST_MODES
+        and len(model.modes.s) < 2 * MOST_MODES
+        and model.modes.free.sum() + 4 < moves.data.count
+    ):
+        model, worthwhile = moves.grow(model)
+        best, failures = (model, 0) if worthwhile else (best, failures + 1)
+        progress.update()
+    while len(best.modes.s) and (smaller := moves.shrink(best)):
+        best = smaller
+        progress.update()
+    return best.modes
+
+
+def _of_order(moves: Moves, base: Modes, order: int, progress: tqdm) -> Modes:
+    """The best of three starts: `base` itself, ESPRIT's poles, and peaks added one by one."""
+    data, band = moves.data, moves.band
+
+    def lacking(modes: Modes) -> int:
+        return order - modes.pole_counts[in_band(modes.s.imag, band)].sum()
+
+    outside = ~in_band(base.s.imag, band)
+    modes = project(data, base.s[outside], base.damped[outside])
+    starts, M = [base], order + modes.pole_counts.sum()
+    if moves.subspace.most >= M:
+        starts.append(moves.subspace_start(M))
+    for _ in range(order + 4):  # Refinement may carry a mode out of the band.
+        if lacking(modes) <= 0:
+            break
+        s, gain = residual_peaks(data, modes.residual, moves.damping)
+        allowed = in_band(s.imag, band)
+        if data.real and lacking(modes) == 1:
+            allowed &= s.imag % np.pi == 0
+        peak = s[np.argmax(gain * allowed)] if allowed.any() else 1j * np.pi * np.sum(band or 0)
+        modes = moves.settle(moves.with_mode(modes, peak)).modes
+        progress.update()
+    starts = [start for start in [*starts, modes] if not lacking(start)]
+    found = [modes for start in starts if not lacking(modes := _polished(moves, start))]
+    if not found:
+        raise ValueError(
+            f"No fit keeps exactly {order} poles inside the band. Leave the order open, or "
+            "widen the band. In real data an oscillation takes two poles."
+        )
+    return min(found, key=lambda modes: modes.rss)
