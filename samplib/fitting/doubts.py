@@ -4,11 +4,12 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from samplib.fitting.methods import Request
+from samplib.fitting.methods import Estimate
+from samplib.fitting.request import Request
 from samplib.methods.evidence import assess, merit
 from samplib.methods.noise import NoiseSpectrum, periodogram
 from samplib.methods.penalty import Penalty, in_band
-from samplib.methods.refine import Modes, Samples, gauss_newton, project, refine
+from samplib.methods.refine import Samples, gauss_newton, project, refine
 from samplib.methods.search import MOST_MODES
 from samplib.methods.starts import residual_peaks
 
@@ -32,18 +33,17 @@ def _line_left(
     s, gain = residual_peaks(rest, residual, damped=True)
     gain = gain * in_band(s.imag, band)
     nothing = assess(rest, project(rest, s[:0], np.zeros(0, bool)), penalty)
-    for i in sorted({np.argmax(gain), np.argmax(gain / noise.at(s.imag))}):
+    for i in sorted({np.argmax(gain), np.argmax(gain / nothing.noise.at(s.imag))}):
         modes = refine(rest, project(rest, s[[i]], np.ones(1, bool)), steps=4, tolerance=0.5)
         line = assess(rest, modes, penalty)
-        if in_band(modes.s.imag, band)[0] and merit(rest, nothing, line, 0) > line.price:
+        if in_band(modes.s.imag, band)[0] and merit(rest, nothing, line) > line.price:
             return modes.s.imag[0]
     return None
 
 
-def doubts(
-    request: Request, data: Samples, modes: Modes, noise: NoiseSpectrum, dt: float
-) -> Iterator[str]:
+def doubts(request: Request, data: Samples, found: Estimate, dt: float) -> Iterator[str]:
     """Each reason to doubt the modes inside the band."""
+    modes = found.modes
     inside = in_band(modes.s.imag, request.band)
     if len(data.gaps) and (step := np.gcd.reduce(np.diff(np.delete(data.n, data.gaps)))) > 1:
         yield (
@@ -51,7 +51,7 @@ def doubts(
             f"aliases. Fit those samples alone, with dt times {step}."
         )
     if modes.free.sum() >= data.count:
-        yield "The model has as many parameters as samples, so there are no error bars. Lower the order."
+        yield "The model uses up all the samples, so there are no error bars. Lower the order."
         return
     if not modes.converged:
         yield (
@@ -61,30 +61,31 @@ def doubts(
 
     if request.method == "pencil-fb" and len(modes.s):
         step, variance = gauss_newton(data, modes)
-        if ((step[2] - modes.s.real) ** 2 > 25 * variance[2] * noise.near(modes.s))[inside].any():
+        if ((step[2] - modes.s.real) ** 2 > 25 * variance[2] * found.levels)[inside].any():
             yield 'Method "pencil-fb" assumes undamped modes, and these are damped. Use "pencil".'
 
     chosen = request.method == "auto" and request.order is None
     if chosen and inside.sum() >= MOST_MODES:
         yield f"The search stops at {MOST_MODES} modes. Fit one band at a time to see more."
-    if (theta := _line_left(data, modes.residual, noise, request.band)) is not None:
+    if (theta := _line_left(data, found.leftover, found.noise, request.band)) is not None:
         remedy = (
             "Fit a narrow band around it"
             if chosen
             else 'Raise the order, or let method="auto" choose it'
         )
-        yield f"A clear line is left in the residual, at frequency {_frequency(theta, dt)}. {remedy}."
+        where = f"at frequency {_frequency(theta, dt)}"
+        yield f"A clear line is left in the residual, {where}. {remedy}."
 
     rate = 2 * np.minimum(modes.s.real, 300 / data.N) + 1e-200
     energy = np.abs(modes.b) ** 2 * np.expm1(rate * data.N) / np.expm1(rate)
-    cancelling = inside & (energy > 1000 * np.vdot(data.y, data.y).real * data.N / data.present)
+    cancelling = inside & (energy > 100 * np.vdot(data.y, data.y).real * data.N / data.present)
     if cancelling.any():
         yield (
             f"Modes near frequency {_frequency(modes.s.imag[cancelling][0], dt)} are far larger "
             "than the data, and cancel: their sum is reliable, but their amplitudes are not. "
             "A trend or a repeated pole does this. Remove the trend, or lower the order."
         )
-    faint = inside & (energy / modes.pole_counts**2 < np.log(data.N) * noise.near(modes.s))
+    faint = inside & (energy / modes.pole_counts**2 < np.log(data.N) * found.levels)
     if faint.any() and not chosen:
         yield (
             f"The mode at frequency {_frequency(modes.s.imag[faint][0], dt)} is no stronger than "

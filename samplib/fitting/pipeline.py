@@ -10,8 +10,9 @@ from numpy.typing import ArrayLike
 from samplib.fitting.doubts import FitWarning, doubts
 from samplib.fitting.error_bars import all_poles
 from samplib.fitting.inputs import as_band, as_record, whole_number
-from samplib.fitting.methods import Request, check_request, estimate
+from samplib.fitting.methods import estimate
 from samplib.fitting.record import Record
+from samplib.fitting.request import Request, check_request
 from samplib.fitting.result import Fit
 from samplib.methods.penalty import in_band
 from samplib.methods.refine import Samples
@@ -52,9 +53,9 @@ def fit(
     data = Samples(record.y / scale, decaying=damping == "decaying")
     check_request(request, data)
 
-    modes, noise, find_variances = estimate(request, data)
-    step = record.dt or 1.0
-    for doubt in doubts(request, data, modes, noise, step):
+    found = estimate(request, data)
+    modes, step = found.modes, record.dt or 1.0
+    for doubt in doubts(request, data, found, step):
         warnings.warn(doubt, FitWarning, stacklevel=2)
 
     theta = modes.s.imag if data.real else np.pi - (np.pi - modes.s.imag) % (2 * np.pi)
@@ -64,18 +65,18 @@ def fit(
     poles = all_poles(modes_shown)[0]
     known = np.nan if modes.free.sum() >= data.count else float(data.y.any())
     units = np.array([[scale], [1], [1 / step], [1 / (2 * np.pi * step)]])
-    weights = known * units * np.sqrt(noise.near(modes_shown.s))
+    weights = known * units * np.sqrt(found.levels[shown])
     return Fit(
         frequency=theta[shown] / (2 * np.pi * step),
         decay=0.0 - modes_shown.s.real / step,
         amplitude=scale * np.abs(modes_shown.b),
         phase=np.angle(modes_shown.b),
         poles=poles[np.argsort(np.angle(poles), kind="stable")],
-        noise_std=float(known * scale * np.sqrt(noise.mean(request.band))),
+        noise_std=float(known * scale * np.sqrt(found.noise.mean(request.band))),
         _record=record,
         _method=method,
         _band=request.band,
-        _find_stds=partial(_stds, find_variances, shown, weights),
+        _find_stds=partial(_stds, found.find_variances, shown, weights),
     )
 
 

@@ -118,7 +118,8 @@ class Fit:
         count, name = len(self.frequency), self._record.name
         caption = (
             f"{name + ': ' if name else ''}{count} mode{'s' * (count != 1)} (order {self.order}) "
-            f'by method "{self._method}"; noise σ = {self.noise_std:.3g}; ± is one standard deviation'
+            f'by method "{self._method}"; noise σ = {self.noise_std:.3g}; '
+            "± is one standard deviation"
         )
         values = [self.frequency, self.decay, self.amplitude, self.phase]
         return Table(caption, units(self._record), values, list(self._stds))

@@ -34,6 +34,8 @@ def _with_error(value: float, std: float) -> str:
     """The value and its error, both rounded at the error's second digit."""
     if std == 0:
         return f"{value + 0:.8g}"
+    if std > 10 * abs(value) > 0 and std > 100:  # Rounding there would leave nothing of it.
+        return f"{value:.3g} ± {std:.2g}"
     if not (np.isfinite(std) and std > 1e-9 * abs(value)):
         return f"{value:.8g} ± {std:.2g}"
     places = 1 - int(np.floor(np.log10(std)))

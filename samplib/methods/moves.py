@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from samplib.methods.evidence import Model, assess, line_shape_noise, merit
+from samplib.methods.evidence import Model, assess, gain_estimates, merit
 from samplib.methods.penalty import Penalty, in_band
 from samplib.methods.refine import Modes, Samples, gauss_newton, project, refine
 from samplib.methods.starts import Subspace, residual_peaks
@@ -71,7 +71,7 @@ class Moves:
             start = self.subspace_start(M)
             if start.rss < model.modes.rss:
                 trials.append(self.settle(start))
-        merits = [merit(self.data, model, trial, _newcomer(model, trial)) for trial in trials]
+        merits = [merit(self.data, model, trial) for trial in trials]
         if max(merits) > 0:
             return trials[np.argmax(merits)], True
         # Lines that are not yet modelled look like noise to each other, so take the strongest.
@@ -80,18 +80,14 @@ class Moves:
     def shrink(self, model: Model) -> Model | None:
         """The model without one mode that is not worth its price, if it has such a mode."""
         modes = model.modes
-        level = model.noise.near(modes.s) + line_shape_noise(self.data, model)
-        gain = np.abs(modes.b) ** 2 / (2 * gauss_newton(self.data, modes)[1][0] * level)
-        # This linear estimate of the gain spares refitting without modes that are beyond doubt.
-        worth = gain / self.penalty(modes.s.imag, modes.damped)
-        for i in np.argsort(worth)[: np.sum(worth < 8)]:
+        # The linear estimate spares refitting without modes that are beyond doubt.
+        worth = gain_estimates(self.data, modes) / model.noise.near(modes.s)
+        worth /= self.penalty(modes.s.imag, modes.damped)
+        for i in np.argsort(worth)[: np.sum(worth < 4)]:
             rest = project(self.data, np.delete(modes.s, i), np.delete(modes.damped, i))
             smaller = self.settle(rest)
-            if merit(self.data, smaller, model, i) < 0:
+            # A drift could pass for red noise, but not one that outweighs the whole residual.
+            dominant = not model.noise.white and smaller.modes.rss > 2 * modes.rss
+            if not dominant and merit(self.data, smaller, model) < 0:
                 return smaller
         return None
-
-
-def _newcomer(old: Model, new: Model) -> int:
-    distances = np.abs(np.exp(new.modes.s)[:, None] - np.exp(old.modes.s))
-    return int(distances.min(axis=1, initial=np.inf).argmax())

@@ -4,11 +4,11 @@ A mode is b·exp(s n) with s = −α + jθ. A real record is the real part of a 
 0 ≤ θ ≤ π, so that a conjugate pair of poles is one mode.
 """
 
-from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
-from scipy.linalg import cho_factor, cho_solve
+from scipy.linalg.lapack import dposv
 
 from samplib.algebra.powers import Powers
 
@@ -43,7 +43,7 @@ class Modes:
     real: bool
     converged: bool = True
 
-    @property
+    @cached_property
     def free(self) -> np.ndarray:
         """Which of |b|, φ, α and θ (the four rows) are fitted for each mode."""
         return _free(self.s, self.damped, self.real)
@@ -65,14 +65,12 @@ def _free(s: np.ndarray, damped: np.ndarray, real: bool) -> np.ndarray:
 
 def _normal_matrix(V: Powers, weights: np.ndarray, real: bool) -> np.ndarray:
     """JᵀJ, where J has the columns w·V for two rows of `weights`, and w·nV for any two more."""
-    size = weights.shape[1]
-    power = np.repeat([0, 0, 1, 1][: len(weights)], size)
-    mode, w = np.tile(np.arange(size), len(weights)), weights.ravel()
+    power, w = np.array([0, 0, 1, 1][: len(weights)]), weights.ravel()
 
     def products(conjugate: bool) -> np.ndarray:
-        gram = np.array(V.gram(len(weights) - 2, conjugate))
-        left = w.conj() if conjugate else w
-        return (left[:, None] * gram[power[:, None] + power, mode[:, None], mode] * w).real
+        blocks = np.array(V.gram(len(weights) - 2, conjugate))[power[:, None] + power]
+        gram = blocks.transpose(0, 2, 1, 3).reshape(len(w), len(w))
+        return ((w.conj() if conjugate else w)[:, None] * gram * w).real
 
     F = products(True)
     if not real:
@@ -81,18 +79,16 @@ def _normal_matrix(V: Powers, weights: np.ndarray, real: bool) -> np.ndarray:
     return (F + products(False)) / 2 + np.diag(1e-14 * F.diagonal())
 
 
-def _solver(F: np.ndarray, ridge: float | np.ndarray = 0.0) -> Callable[[np.ndarray], np.ndarray]:
-    """A function that solves F x = g. A small ridge keeps coincident modes solvable."""
+def _solve(F: np.ndarray, g: np.ndarray, ridge: float | np.ndarray = 0.0) -> np.ndarray:
+    """Solve F x = g by Cholesky's method. A small ridge keeps coincident modes solvable."""
     scale = 1 / np.sqrt(np.maximum(F.diagonal(), 1e-280))
     balanced = F * scale * scale[:, None]
     for least in (1e-14, 1e-11, 1e-8, 1e-4, len(F)):
-        np.fill_diagonal(balanced, 1 + least + ridge)
-        try:
-            factor = cho_factor(balanced, check_finite=False)
+        balanced.flat[:: len(F) + 1] = 1 + least + ridge
+        _, x, failed = dposv(balanced, (g.T * scale).T)
+        if not failed:
             break
-        except np.linalg.LinAlgError:
-            continue
-    return lambda g: (cho_solve(factor, (g.T * scale).T, check_finite=False).T * scale).T
+    return (x.T * scale).T
 
 
 def project(data: Samples, s: np.ndarray, damped: np.ndarray) -> Modes:
@@ -100,18 +96,18 @@ def project(data: Samples, s: np.ndarray, damped: np.ndarray) -> Modes:
     b, residual = np.zeros(len(s), complex), data.y
     if len(s):
         V, free = Powers(s, data.N, data.gaps), _free(s, damped, data.real)[:2].ravel()
-        F = _normal_matrix(V, np.outer([1, 1j], np.ones(len(s))), data.real)
-        solve, step = _solver(F[np.ix_(free, free)]), np.zeros(2 * len(s))
+        F = _normal_matrix(V, np.array([[1] * len(s), [1j] * len(s)]), data.real)
+        F, step = F[free][:, free], np.zeros(2 * len(s))
         for _ in range(2):
             g = V.adjoint_times(residual)
-            step[free] = solve(np.concatenate([g.real, g.imag])[free])
+            step[free] = _solve(F, np.concatenate([g.real, g.imag])[free])
             b = b + step[: len(s)] + 1j * step[len(s) :]
             model = V.times(b)
             residual = data.y - (model.real if data.real else model)
             # Normal equations lose digits. A second pass wins them back, if the noise is so low.
             if np.vdot(residual, residual).real > 1e-8 * np.vdot(data.y, data.y).real:
                 break
-    return Modes(s, damped, b, residual, np.vdot(residual, residual).real, data.real)
+    return Modes(s, damped, b, residual, float(np.vdot(residual, residual).real), data.real)
 
 
 def _linearise(data: Samples, modes: Modes) -> tuple[np.ndarray, np.ndarray]:
@@ -129,13 +125,13 @@ def gauss_newton(data: Samples, modes: Modes) -> tuple[np.ndarray, np.ndarray]:
     step, variance = np.zeros((2, len(free)))
     if free.any():
         F, gradient = _linearise(data, modes)
-        inverse = _solver(F[np.ix_(free, free)])(np.eye(free.sum()))
+        inverse = _solve(F[free][:, free], np.eye(free.sum()))
         step[free] = inverse @ gradient[free]
         variance[free] = inverse.diagonal() * (1 if data.real else 0.5)
     return step.reshape(4, -1), variance.reshape(4, -1)
 
 
-def refine(data: Samples, modes: Modes, steps: int = 100, tolerance: float = 1e-6) -> Modes:
+def refine(data: Samples, modes: Modes, steps: int = 100, tolerance: float = 1e-4) -> Modes:
     """Move the exponents to a least-squares optimum, by Levenberg–Marquardt steps.
 
     It stops when the next step promises less than `tolerance` in log-likelihood.
@@ -153,18 +149,23 @@ def refine(data: Samples, modes: Modes, steps: int = 100, tolerance: float = 1e-
         x = np.concatenate([np.zeros(2 * size), -modes.s.real, modes.s.imag])
         blocked = np.where(gradient > 0, x >= high, x <= low)
         free = modes.free.ravel() & ~blocked
-        F, gradient = F[np.ix_(free, free)], gradient[free]
+        F, gradient = F[free][:, free], gradient[free]
         enough = 2 * tolerance * modes.rss / data.count + 1e-2 * data.floor * data.N
+        # The linear model holds for about a line's width. Further off, a faint mode gets lost.
+        reach = np.tile(np.abs(modes.s.real) + 3 / data.N, 4)
         while True:
-            step = _solver(F, ridge * nonlinear[free])(gradient)
+            step = _solve(F, gradient, ridge * nonlinear[free])
             if not step @ gradient > enough or ridge > 1e6:
                 return modes
             moved = x.copy()
-            moved[free] = np.clip(x[free] + step, low[free], high[free])
+            moved[free] += np.clip(step, -reach[free], reach[free])
+            moved[free] = np.clip(moved, low, high)[free]
             # Only the exponents take the step. The amplitudes are projected anew.
             trial = project(data, -moved[2 * size : -size] + 1j * moved[-size:], modes.damped)
             if trial.rss < modes.rss:
                 break
             ridge = max(10 * ridge, 1e-6)
+        gained = data.count / 2 * (1 - trial.rss / modes.rss)
         modes, ridge = trial, ridge / 10
-    return replace(modes, converged=False)
+    # Creeping along a flat valley, as the modes of a trend do, changes nothing that matters.
+    return replace(modes, converged=gained < 0.1)

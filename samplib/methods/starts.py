@@ -30,8 +30,10 @@ def residual_peaks(
         stretch = min(1 + half // 256, 16)
         rows = size[: len(size) // stretch * stretch].reshape(-1, stretch)
         k = np.concatenate([[0, half], rows.argmax(axis=1) + stretch * np.arange(len(rows))])
-        gain = size[k] ** 2 / (window @ window)
-        gains.append(np.where(data.real & (k % half == 0), gain / 2, gain))
+        # Near 0 and π, a real record's peak is the sum of a pole's and its conjugate's.
+        width = abs(alpha) + 1.5 / data.N
+        mirror = data.real * width**2 / (width**2 + np.sin(np.pi * (k / half)) ** 2)
+        gains.append(size[k] ** 2 / (window @ window) / (1 + mirror))
         exponents.append(-alpha + 1j * np.pi * (k / half))
     return np.concatenate(exponents), np.concatenate(gains)
 
@@ -68,7 +70,7 @@ class Subspace:
 
     def exponents(self, M: int) -> np.ndarray:
         """The exponents of ESPRIT's modes at order M."""
-        if M > len(self._s):
+        if len(self._s) < M:
             self._decompose(self.most)
         # The rows of Vh are orthonormal, so without their last entries v their Gram matrix is
         # I − v vᴴ. That gives the shift matrix of every order from one product.
