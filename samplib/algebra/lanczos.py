@@ -1,5 +1,6 @@
 """Leading singular values of a Hankel matrix that is never formed. Chapter 12."""
 
+import math
 import warnings
 
 import numpy as np
@@ -17,10 +18,12 @@ class HankelProducts:
         self._N, self._size = len(y), fft.next_fast_len(len(y), real)
         self._forward, self._inverse = (fft.rfft, fft.irfft) if real else (fft.fft, fft.ifft)
         self._spectrum = self._forward(y, self._size)
+        self._padded = np.zeros(self._size, float if real else complex)
 
     def times(self, v: np.ndarray) -> np.ndarray:
         """Y v, where Y has as many columns as v has entries: Σ_c y(r+c) v(c) is a convolution."""
-        product = self._forward(v[::-1], self._size)
+        self._padded[: len(v)], self._padded[len(v) :] = v[::-1], 0
+        product = self._forward(self._padded)
         product *= self._spectrum
         return self._inverse(product, self._size, overwrite_x=True)[len(v) - 1 : self._N]
 
@@ -31,13 +34,13 @@ class HankelProducts:
 
 def _extend(basis: np.ndarray, k: int, w: np.ndarray, rng: np.random.Generator) -> float:
     """Make row k of `basis` the part of w orthogonal to the rows before, and return its length."""
-    length = np.linalg.norm(w)
+    earlier, length = basis[:k], math.sqrt(np.vdot(w, w).real)
     for _ in range(3):
-        w = w - (basis[:k] @ w.conj()).conj() @ basis[:k]
-        before, length = length, np.linalg.norm(w)
+        w = w - earlier.dot(w.conj()).conj().dot(earlier)
+        before, length = length, math.sqrt(np.vdot(w, w).real)
         if length > 0.5 * before:
-            basis[k] = w / length
-            return float(length)
+            np.multiply(w, 1 / length, out=basis[k])
+            return length
     # Nothing is left of w, as the rank is used up. Any new direction will do.
     _extend(basis, k, rng.standard_normal(len(w)), rng)
     return 0.0
@@ -60,10 +63,19 @@ def lanczos_svd(
     alpha, beta = np.zeros(most), np.zeros(most)
     _extend(V, 0, Y.adjoint_times(rng.standard_normal(N - L)), rng)
 
-    with tqdm(desc="singular vectors", unit=" steps", delay=5, leave=False) as progress:
+    # With V kept orthogonal, U drifts only slowly. It is mended when `drift` says that it must be.
+    rounding, drift = 1e-16 * math.sqrt(N) * (np.linalg.norm(y) or 1), 0.0
+    with tqdm(desc="singular vectors", delay=5, leave=False, disable=N * rank < 1e5) as progress:
         for k in range(most):
             w = Y.times(V[k])
-            alpha[k] = _extend(U, k, w - beta[k - 1] * U[k - 1] if k else w, rng)
+            if k:
+                w -= beta[k - 1] * U[k - 1]
+            alpha[k] = math.sqrt(np.vdot(w, w).real)
+            drift = (beta[k - 1] * drift + rounding) / (alpha[k] + 1e-100)
+            if drift < 1e-11:
+                np.multiply(w, 1 / alpha[k], out=U[k])
+            else:
+                alpha[k], drift = _extend(U, k, w, rng), 1e-12
             beta[k] = _extend(V, k + 1, Y.adjoint_times(U[k]) - alpha[k] * V[k], rng)
             progress.update()
             if k + 1 == most or (k > rank and (k - rank) % (2 + k // 16) == 0):

@@ -7,7 +7,7 @@ import numpy as np
 from samplib.fitting.methods import Estimate
 from samplib.fitting.request import Request
 from samplib.methods.evidence import assess, merit
-from samplib.methods.noise import NoiseSpectrum, periodogram
+from samplib.methods.noise import NoiseSpectrum, noise_spectrum, periodogram
 from samplib.methods.penalty import Penalty, in_band
 from samplib.methods.refine import Samples, gauss_newton, project, refine
 from samplib.methods.search import MOST_MODES
@@ -60,8 +60,9 @@ def doubts(request: Request, data: Samples, found: Estimate, dt: float) -> Itera
         )
 
     if request.method == "pencil-fb" and len(modes.s):
-        step, variance = gauss_newton(data, modes)
-        if ((step[2] - modes.s.real) ** 2 > 25 * variance[2] * found.levels)[inside].any():
+        free = refine(data, modes, steps=5)
+        variance = gauss_newton(data, free)[1][2] * noise_spectrum(data, free).near(free.s)
+        if (free.s.real**2 > 25 * variance + 1e-20)[inside].any():
             yield 'Method "pencil-fb" assumes undamped modes, and these are damped. Use "pencil".'
 
     chosen = request.method == "auto" and request.order is None
@@ -85,9 +86,10 @@ def doubts(request: Request, data: Samples, found: Estimate, dt: float) -> Itera
             "than the data, and cancel: their sum is reliable, but their amplitudes are not. "
             "A trend or a repeated pole does this. Remove the trend, or lower the order."
         )
-    faint = inside & (energy / modes.pole_counts**2 < np.log(data.N) * found.levels)
+    price = Penalty(data.N, data.real, request.band)(modes.s.imag, False)
+    faint = inside & (energy / modes.pole_counts**2 < price * found.levels)
     if faint.any() and not chosen:
         yield (
-            f"The mode at frequency {_frequency(modes.s.imag[faint][0], dt)} is no stronger than "
-            "the noise near it. Lower the order."
+            f"The mode at frequency {_frequency(modes.s.imag[faint][0], dt)} is so faint that "
+            "it could be noise. Lower the order, or give a band if you expect a line there."
         )

@@ -20,6 +20,7 @@ def all_poles(modes: Modes) -> tuple[np.ndarray, np.ndarray]:
     return np.append(z, z[pair].conj()), np.append(b, b[pair].conj())
 
 
+@np.errstate(all="ignore")  # A pole at 0 overflows, and gets an infinite variance.
 def first_order_variances(method: str, modes: Modes, L: int) -> np.ndarray:
     """The variances of a named method's poles (chapter 03), and of the amplitudes fitted to them.
 
@@ -58,4 +59,4 @@ def first_order_variances(method: str, modes: Modes, L: int) -> np.ndarray:
     result[0] *= np.abs(modes.b) ** 2
     if forward_backward:  # α is exact to first order. θ's error is a safe bound on the rest.
         result[2] = result[2] + result[3]
-    return result
+    return np.where(np.isnan(result), np.inf, result)

@@ -15,7 +15,7 @@ from samplib.methods.penalty import in_band
 from samplib.methods.pencil import matrix_pencil
 from samplib.methods.polynomial import kumaresan_tufts, prony
 from samplib.methods.rank import hankel_rank
-from samplib.methods.refine import Modes, Samples, project
+from samplib.methods.refine import Modes, Samples, project, refine
 from samplib.methods.samp import samp_poles
 from samplib.methods.search import MOST_MODES, search_modes
 from samplib.methods.splits import merge_splits
@@ -76,7 +76,10 @@ def _named(request: Request, data: Samples, poles: np.ndarray, L: int) -> Estima
             'is probably too high. Lower it, or use method="auto".'
         )
     modes = project(data, s, np.ones(len(s), bool))
-    noise = noise_spectrum(data, modes)
+    # Prony's residual is mostly its own error, so the noise is measured around better poles.
+    noise = noise_spectrum(
+        data, refine(data, modes, steps=3) if request.method == "prony" else modes
+    )
     find_variances = partial(first_order_variances, request.method, modes, L)
     return Estimate(modes, noise, noise.near(s), modes.residual, find_variances)
 

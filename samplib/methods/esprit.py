@@ -9,6 +9,11 @@ from samplib.methods.order import sdd_order
 
 def shift_matrix(Vh: np.ndarray) -> np.ndarray:
     """The least-squares F in F Vh[:, :-1] = Vh[:, 1:] (Potts and Tasche (3.10))."""
+    V0 = Vh[:, :-1].conj().T
+    gram = Vh[:, :-1] @ V0
+    # Long orthonormal rows lose little with one entry, so normal equations are safe, and quicker.
+    if np.linalg.norm(gram - np.eye(len(Vh))) < 0.9:
+        return np.linalg.solve(gram.T, (Vh[:, 1:] @ V0).T).T
     return np.linalg.lstsq(Vh[:, :-1].T, Vh[:, 1:].T, rcond=None)[0].T
 
 

@@ -24,11 +24,11 @@ class Samples:
         self.present = self.N - len(self.gaps)
         self.count = self.present * (1 if self.real else 2)  # real numbers measured
         # Below this power per sample, a residual is rounding error and not noise.
-        self.floor = np.mean(np.abs(self.y) ** 2) * (1e-12 + 1e-15 * self.N) ** 2 + 1e-300
+        self.floor = np.mean(np.abs(self.y) ** 2) * (1e-11 + 1e-14 * self.N) ** 2 + 1e-300
         # No mode may overflow, or live only in a gap at either end.
-        first, last = np.argmin(missing), np.argmin(missing[::-1])
+        self.first, last = np.argmin(missing), np.argmin(missing[::-1])
         growth = 0.0 if decaying else min(150 / self.N, 8 / (1 + last))
-        self.alpha_range = (-growth, 8 / (1 + first))
+        self.alpha_range = (-growth, 8 / (1 + self.first))
 
 
 @dataclass(frozen=True)

@@ -29,6 +29,7 @@ def _overlaps(data: Samples, modes: Modes) -> tuple[np.ndarray, np.ndarray]:
     norms = np.sqrt(np.maximum(gram.diagonal().real, 1e-300))
     np.fill_diagonal(gram, V.gram(0, False)[0].diagonal() * (modes.pole_counts == 2))
     energy = np.abs(modes.b * norms) ** 2 / modes.pole_counts**2
+    energy = np.minimum(energy, np.vdot(data.y, data.y).real)  # Modes that cancel have more.
     return (np.abs(gram) / norms / norms[:, None]) ** 2, energy
 
 

@@ -21,7 +21,7 @@ def residual_peaks(
     for alpha in alphas:
         if not data.alpha_range[0] <= alpha <= data.alpha_range[1]:
             continue
-        length = data.N if alpha <= 0 else min(data.N, int(4 / alpha) + 2)
+        length = data.N if alpha <= 0 else min(data.N, data.first + int(4 / alpha) + 2)
         window = np.exp(-alpha * data.n[:length])
         window[data.gaps[data.gaps < length]] = 0
         half = fft.next_fast_len(length * (2 if length < 512 else 1), data.real)
@@ -65,8 +65,12 @@ class Subspace:
 
     def clear_rank(self) -> int:
         """The number of singular values above the last steep drop, or 0 if there is none."""
+        if len(self._data.gaps):  # The errors of the filled gaps have a clear rank of their own.
+            return 0
         s = np.maximum(self._s, 1e-11 * self._s[0])
-        return int(np.flatnonzero(np.r_[True, s[:-1] > 3 * s[1:]])[-1])
+        # In a nearly square matrix, the last singular values of noise drop steeply too.
+        steep = np.where(4 * np.arange(1, len(s)) <= self._data.N, 3, 300)
+        return int(np.flatnonzero(np.r_[True, s[:-1] > steep * s[1:]])[-1])
 
     def exponents(self, M: int) -> np.ndarray:
         """The exponents of ESPRIT's modes at order M."""

@@ -1,0 +1,72 @@
+"""The matrix-free products and SVD, against the dense matrices."""
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from numpy.testing import assert_allclose
+
+from samplib.algebra import exponential_sum, hankel, poles_from, random_modes, white_noise
+from samplib.algebra.lanczos import HankelProducts, lanczos_svd
+from samplib.algebra.powers import Powers
+
+seeds = st.integers(0, 2**32 - 1)
+
+
+def assert_is_truncated_svd(y, L, rank):
+    Y = hankel(y, L)
+    U, s, Vh = lanczos_svd(y, L, rank)
+    dense = np.linalg.svd(Y, compute_uv=False)
+    assert_allclose(s, dense[:rank], atol=1e-11 * dense[0])
+    assert_allclose(U.conj().T @ U, np.eye(rank), atol=1e-9)
+    assert_allclose(Vh @ Vh.conj().T, np.eye(rank), atol=1e-9)
+    assert_allclose(Y @ Vh.conj().T, U * s, atol=1e-8 * dense[0])
+    assert_allclose(U.conj().T @ Y, s[:, None] * Vh, atol=1e-8 * dense[0])
+
+
+@given(seeds, st.integers(5, 60), st.booleans())
+def test_products_by_fft(seed, N, real):
+    rng = np.random.default_rng(seed)
+    L = int(rng.integers(0, N))
+    y, v, u = (white_noise(rng, size, real=real) for size in (N, L + 1, N - L))
+    products = HankelProducts(y)
+    assert_allclose(products.times(v), hankel(y, L) @ v, atol=1e-11)
+    assert_allclose(products.adjoint_times(u), hankel(y, L).conj().T @ u, atol=1e-11)
+
+
+@pytest.mark.parametrize("sigma", [0, 1e-12, 1e-7, 1e-3, 1])
+@given(seeds, st.integers(1, 6), st.integers(1, 16), st.booleans())
+def test_any_rank_above_or_below_the_order(sigma, seed, M, rank, real):
+    rng = np.random.default_rng(seed)
+    z, b = random_modes(rng, M)
+    x = exponential_sum(z, b * 10 ** rng.uniform(-5, 0, M), 240)
+    y = (x.real if real else x) + white_noise(rng, 240, sigma, real)
+    assert_is_truncated_svd(y, int(rng.integers(70, 170)), rank)
+
+
+@pytest.mark.parametrize("rank", [3, 6, 9])
+def test_equal_singular_values_are_all_found(rank):
+    y = exponential_sum(poles_from(2 * np.pi * np.arange(1, 7) / 100), np.ones(6), 299)
+    assert_is_truncated_svd(y, 99, rank)
+
+
+@pytest.mark.parametrize(
+    "y", [np.zeros(200), np.ones(200), np.eye(200)[100], 1e-200 * np.ones(200)]
+)
+def test_degenerate_records(y):
+    assert_is_truncated_svd(y, 80, 5)
+
+
+@given(seeds, st.integers(4, 90))
+def test_powers_against_the_vandermonde_matrix(seed, N):
+    rng = np.random.default_rng(seed)
+    s, b, r = 0.1 * white_noise(rng, 3), white_noise(rng, 3), white_noise(rng, N)
+    n, gaps = np.arange(N)[:, None], np.flatnonzero(rng.random(N) < 0.2)
+    V = np.exp(n * s)
+    V[gaps], r[gaps] = 0, 0
+    powers, size = Powers(s, N, gaps), np.abs(np.exp(n * s)).max() ** 2
+    assert_allclose(powers.times(b), V @ b, atol=1e-12 * size)
+    assert_allclose(powers.adjoint_times(r), V.conj().T @ r, atol=1e-12 * size)
+    for k, (hermitian, plain) in enumerate(zip(powers.gram(2), powers.gram(2, conjugate=False))):
+        assert_allclose(hermitian, V.conj().T @ (n**k * V), atol=1e-12 * size * N ** (k + 1))
+        assert_allclose(plain, V.T @ (n**k * V), atol=1e-12 * size * N ** (k + 1))
