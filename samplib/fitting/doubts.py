@@ -29,7 +29,7 @@ def _line_left(
     if noise.white and periodogram(residual).max() < noise.levels[0] * np.log(20 * data.N):
         return None
     rest = Samples(np.where(np.isin(data.n, data.gaps), np.nan, residual))
-    rest.floor, penalty = data.floor, Penalty(data.N, data.real, band)
+    rest.floor, penalty = data.floor, Penalty(data, band)
     s, gain = residual_peaks(rest, residual, damped=True)
     gain = gain * in_band(s.imag, band)
     nothing = assess(rest, project(rest, s[:0], np.zeros(0, bool)), penalty)
@@ -86,7 +86,7 @@ def doubts(request: Request, data: Samples, found: Estimate, dt: float) -> Itera
             "than the data, and cancel: their sum is reliable, but their amplitudes are not. "
             "A trend or a repeated pole does this. Remove the trend, or lower the order."
         )
-    price = Penalty(data.N, data.real, request.band)(modes.s.imag, False)
+    price = Penalty(data, request.band)(modes.s.imag, False)
     faint = inside & (energy / modes.pole_counts**2 < price * found.levels)
     if faint.any() and not chosen:
         yield (

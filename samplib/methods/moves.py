@@ -17,14 +17,19 @@ class Moves:
         self, data: Samples, band: tuple[float, float] | None, damping: bool, order: int = 0
     ) -> None:
         self.data, self.band, self.damping = data, band, damping
-        self.penalty, self.subspace = Penalty(data.N, data.real, band), Subspace(data, order)
+        self.penalty, self.subspace = Penalty(data, band), Subspace(data, order)
 
     def _refined(self, start: Modes) -> Model:
         return assess(self.data, refine(self.data, start, steps=12, tolerance=0.05), self.penalty)
 
+    def _strong(self, modes: Modes) -> np.ndarray:
+        """The modes that are always damped, lest an extra mode stand in for their damping."""
+        gain = np.abs(modes.b / modes.pole_counts * self.data.present) ** 2
+        return (gain > 4 * self.penalty(modes.s.imag, True) * modes.rss) & self.damping
+
     def settle(self, start: Modes) -> Model:
         """Refine roughly, and let each mode be damped only where that is worth its price."""
-        model = self._refined(start)
+        model = self._refined(replace(start, damped=start.damped | self._strong(start)))
         modes, theta = model.modes, model.modes.s.imag
         if not self.damping or not len(theta):
             return model
@@ -34,6 +39,7 @@ class Moves:
         surcharge = self.penalty(theta, True) - self.penalty(theta, False)
         damped = alpha**2 / (2 * variance[2] * level) > surcharge
         damped |= np.abs(modes.s.real) * self.data.N > 3  # too far for the linear estimate
+        damped |= self._strong(modes)
         if (damped == modes.damped).all():
             return model
         other = self._refined(project(self.data, modes.s.real * damped + 1j * theta, damped))

@@ -1,9 +1,14 @@
 """What a mode must gain in log-likelihood before we believe in it. Chapter 12."""
 
+from math import log, pi, sqrt
+
 import numpy as np
 
+from samplib.methods.noise import periodogram
+from samplib.methods.refine import Samples
+
 # The chance that pure noise yields a mode, shared out among the kinds of mode.
-_RATES = (0.025, 0.008)  # undamped, damped
+_RATES = (0.035, 0.004)  # undamped, damped
 _REAL_POLE_RATE = 0.001
 
 
@@ -13,24 +18,37 @@ def threshold(cells: float, damped: bool, rate: float) -> float:
     `cells` is N times the width searched, in cycles per sample. One fixed mode passes T with
     probability exp(−T), and a search is worth a number of independent looks.
     """
-    T = -np.log(rate)
+    T = -log(rate)
     for _ in range(6):
         if damped:  # The second term comes from the edges of the band.
-            looks = 1 + cells * (2 * T - 1) + np.log(cells + 20) * np.sqrt(T / np.pi)
+            looks = 1 + cells * (2 * T - 1) + log(cells + 20) * sqrt(T / pi)
         else:
-            looks = 1 + cells * np.sqrt(np.pi * T / 3)
-        T = np.log(looks / rate)
-    return float(T)
+            looks = 1 + cells * sqrt(pi * T / 3)
+        T = log(looks / rate)
+    return T
+
+
+def _caution(data: Samples) -> float:
+    """The share of the false-alarm rates to use. A tenth adds only about 2.4 to a price.
+
+    A long record, or one with a strong line, can afford that. A very short one needs it, as its
+    noise level is uncertain.
+    """
+    share = min(100 / data.N, data.N / 50, 1)
+    if share > 0.1:
+        power = periodogram(data.y) + data.floor
+        share = min(share, 50 * np.median(power) / power.max())
+    return max(share, 0.1)
 
 
 class Penalty:
     """The price of each kind of mode. Inside `band`, in cycles per sample, modes cost less."""
 
-    def __init__(self, N: int, real: bool, band: tuple[float, float] | None = None) -> None:
-        self.real, self.band = real, band
-        # A long record can afford more caution: a tenth of the rate adds only 2.3 to a price.
-        caution = np.clip(100 / N, 0.1, 1)
-        everything = 0.5 if real else 1.0
+    def __init__(self, data: Samples, band: tuple[float, float] | None = None) -> None:
+        N, caution = data.N, _caution(data)
+        # A faint mode's frequency is uncertain by a third of a bin, so allow for that at the edges.
+        self._real, self._band = data.real, band and (band[0] - 0.3 / N, band[1] + 0.3 / N)
+        everything = 0.5 if data.real else 1.0
         self._prices = np.array(
             [
                 [threshold(N * width, damped, caution * _RATES[damped]) for damped in (False, True)]
@@ -38,12 +56,12 @@ class Penalty:
             ]
         )
         # A real pole has one amplitude to fit, and no frequency to search.
-        self._real_pole_prices = -np.log(caution * _REAL_POLE_RATE) + np.array([-1.5, 1.0])
+        self._real_pole_prices = -log(caution * _REAL_POLE_RATE) + np.array([-1.5, 1.0])
 
     def __call__(self, theta: np.ndarray, damped: np.ndarray | bool) -> np.ndarray:
         kind = np.asarray(damped, int)
-        prices = self._prices[in_band(theta, self.band).astype(int), kind]
-        return np.where(self.real & (theta % np.pi == 0), self._real_pole_prices[kind], prices)
+        prices = self._prices[in_band(theta, self._band).astype(int), kind]
+        return np.where(self._real & (theta % np.pi == 0), self._real_pole_prices[kind], prices)
 
 
 def in_band(theta: np.ndarray, band: tuple[float, float] | None) -> np.ndarray:

@@ -131,10 +131,17 @@ def gauss_newton(data: Samples, modes: Modes) -> tuple[np.ndarray, np.ndarray]:
     return step.reshape(4, -1), variance.reshape(4, -1)
 
 
-def refine(data: Samples, modes: Modes, steps: int = 100, tolerance: float = 1e-4) -> Modes:
+def refine(
+    data: Samples,
+    modes: Modes,
+    steps: int = 100,
+    tolerance: float = 1e-4,
+    pinned: np.ndarray | None = None,
+) -> Modes:
     """Move the exponents to a least-squares optimum, by Levenberg–Marquardt steps.
 
-    It stops when the next step promises less than `tolerance` in log-likelihood.
+    It stops when the next step promises less than `tolerance` in log-likelihood. The modes
+    that are `pinned` keep their frequencies.
     """
     size, ridge = len(modes.s), 0.0
     if not size:
@@ -143,6 +150,8 @@ def refine(data: Samples, modes: Modes, steps: int = 100, tolerance: float = 1e-
     edge = 0.01 / data.N if data.real else -np.inf
     low = np.repeat([-np.inf, -np.inf, data.alpha_range[0], edge], size)
     high = np.repeat([np.inf, np.inf, data.alpha_range[1], np.pi - edge], size)
+    if pinned is not None:
+        low[-size:][pinned] = high[-size:][pinned] = modes.s.imag[pinned]
     nonlinear = np.arange(4 * size) >= 2 * size
     for _ in range(steps):
         F, gradient = _linearise(data, modes)

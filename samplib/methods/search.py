@@ -6,8 +6,9 @@ import numpy as np
 from tqdm.auto import tqdm
 
 from samplib.methods.moves import Moves
+from samplib.methods.noise import noise_spectrum
 from samplib.methods.penalty import in_band
-from samplib.methods.refine import Modes, Samples, project, refine
+from samplib.methods.refine import Modes, Samples, gauss_newton, project, refine
 from samplib.methods.starts import residual_peaks
 
 MOST_MODES = 60
@@ -26,13 +27,27 @@ def search_modes(
     moves = Moves(data, band, damping, order or 0)
     with tqdm(desc="searching for modes", unit=" steps", delay=3, leave=False) as progress:
         if order is None:
-            return _polished(moves, _significant_modes(moves, progress))
+            modes = _polished(moves, _significant_modes(moves, progress))
+            return _pinned_to_edges(data, modes, band) if band and len(modes.s) else modes
         base = _significant_modes(moves, progress) if band else moves.subspace_start(0)
         return _of_order(moves, base, order, progress)
 
 
 def _polished(moves: Moves, modes: Modes) -> Modes:
     return refine(moves.data, replace(modes, damped=np.full(len(modes.s), moves.damping)))
+
+
+def _pinned_to_edges(data: Samples, modes: Modes, band: tuple[float, float]) -> Modes:
+    """A mode that misses the band by less than two error bars is held at its edge, not lost."""
+    edges = 2 * np.pi * np.array(band)
+    misses = np.angle(np.exp(1j * (modes.s.imag[:, None] - edges)))
+    variance = gauss_newton(data, modes)[1][3] * noise_spectrum(data, modes).near(modes.s)
+    reach = np.minimum(2 * np.sqrt(variance), np.pi / data.N)
+    pinned = ~in_band(modes.s.imag, band) & (np.abs(misses).min(axis=1) < reach)
+    if not pinned.any():
+        return modes
+    theta = np.where(pinned, edges[np.abs(misses).argmin(axis=1)], modes.s.imag)
+    return refine(data, project(data, modes.s.real + 1j * theta, modes.damped), pinned=pinned)
 
 
 def _significant_modes(moves: Moves, progress: tqdm) -> Modes:

@@ -54,7 +54,7 @@ def merge_splits(data: Samples, modes: Modes, band: tuple[float, float] | None =
     A white residual says that the lines have no misfit. A slow oscillation is a split too: its
     two poles may merge into one real pole.
     """
-    penalty = Penalty(data.N, data.real, band)
+    penalty = Penalty(data, band)
     model = assess(data, modes, penalty)
     while len(model.modes.s) and (smaller := _merge_one(data, model, penalty)):
         model = smaller
