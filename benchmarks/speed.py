@@ -21,6 +21,7 @@ import sys
 import time
 import warnings
 from collections.abc import Callable
+from concurrent.futures import ProcessPoolExecutor
 from importlib.util import find_spec
 
 import numpy as np
@@ -100,7 +101,7 @@ def rivals() -> None:
         "PyDMD's HankelDMD, order given": find_spec("pydmd") and hankel_dmd,
         "harminv, order unknown": shutil.which("harminv") and harminv,
     }
-    print("| tool | N | time (ms) | speed against the first | rms pole error × N | poles |")
+    print("\n| tool | N | time (ms) | speed against the first | rms pole error × N | poles |")
     print("|---|--:|--:|--:|--:|--:|")
     for N in (1024, 4096):
         first = None
@@ -120,19 +121,19 @@ def measure_with_memory(tool: Tool, N: int) -> tuple[float, ...]:
 
 
 def long() -> None:
-    print("\n| method | N | time (s) | peak memory (GB) | rms pole error × N | poles |")
+    print("| method | N | time (s) | peak memory (GB) | rms pole error × N | poles |")
     print("|---|--:|--:|--:|--:|--:|")
     for name, tool in OURS.items():
         for N in (10**5, 10**6):
             # A process of its own, so that the peak is this fit's.
-            with multiprocessing.get_context("spawn").Pool(1) as pool:
-                seconds, error, order, peak = pool.apply(measure_with_memory, (tool, N))
+            with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
+                seconds, error, order, peak = pool.submit(measure_with_memory, tool, N).result()
             cells = f"{seconds:.2f} | {peak:.2f} | {error:.4f} | {order:.0f}"
             print(f"| {name} | {N:,} | {cells} |", flush=True)
 
 
 def main() -> None:
-    parts = {"rivals": rivals, "long": long}
+    parts = {"long": long, "rivals": rivals}  # In this order: a child inherits the peak memory.
     parser = argparse.ArgumentParser(description="Time samplib.fit.")
     parser.add_argument("parts", nargs="*", help="rivals, long, or both (the default)")
     chosen = parser.parse_args().parts or list(parts)

@@ -7,8 +7,9 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
 from samplib.algebra import exponential_sum, hankel, poles_from, random_modes, white_noise
-from samplib.algebra.lanczos import HankelProducts, lanczos_svd
+from samplib.algebra.lanczos import lanczos_svd
 from samplib.algebra.powers import Powers
+from samplib.algebra.products import HankelProducts
 
 seeds = st.integers(0, 2**32 - 1)
 
@@ -70,3 +71,10 @@ def test_powers_against_the_vandermonde_matrix(seed, N):
     for k, (hermitian, plain) in enumerate(zip(powers.gram(2), powers.gram(2, conjugate=False))):
         assert_allclose(hermitian, V.conj().T @ (n**k * V), atol=1e-12 * size * N ** (k + 1))
         assert_allclose(plain, V.T @ (n**k * V), atol=1e-12 * size * N ** (k + 1))
+
+
+@pytest.mark.parametrize("N", [20_000, 30_011])
+def test_products_with_a_long_record(N):
+    y, v = white_noise(np.random.default_rng(N), N), np.array([1, 2j, -3, 0.5])
+    assert_allclose(HankelProducts(y).times(v), hankel(y, 3) @ v, atol=1e-11)
+    assert_allclose(HankelProducts(y).times(y[3:]), hankel(y, N - 4) @ y[3:], atol=1e-9)

@@ -4,32 +4,11 @@ import math
 import warnings
 
 import numpy as np
-from scipy import fft
 from tqdm.auto import tqdm
 
+from samplib.algebra.products import HankelProducts
+
 _MOST_ENTRIES = 80_000_000  # in the two Lanczos bases together: 1.3 GB
-
-
-class HankelProducts:
-    """Products with `hankel(y, L)` and with its conjugate transpose, by FFT."""
-
-    def __init__(self, y: np.ndarray) -> None:
-        real = not np.iscomplexobj(y)
-        self._N, self._size = len(y), fft.next_fast_len(len(y), real)
-        self._forward, self._inverse = (fft.rfft, fft.irfft) if real else (fft.fft, fft.ifft)
-        self._spectrum = self._forward(y, self._size)
-        self._padded = np.zeros(self._size, float if real else complex)
-
-    def times(self, v: np.ndarray) -> np.ndarray:
-        """Y v, where Y has as many columns as v has entries: Σ_c y(r+c) v(c) is a convolution."""
-        self._padded[: len(v)], self._padded[len(v) :] = v[::-1], 0
-        product = self._forward(self._padded)
-        product *= self._spectrum
-        return self._inverse(product, self._size, overwrite_x=True)[len(v) - 1 : self._N]
-
-    def adjoint_times(self, u: np.ndarray) -> np.ndarray:
-        """Yᴴ u. The transpose of a Hankel matrix is the Hankel matrix of the same samples."""
-        return self.times(u.conj()).conj()
 
 
 def _extend(basis: np.ndarray, k: int, w: np.ndarray, rng: np.random.Generator) -> float:

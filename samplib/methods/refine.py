@@ -26,7 +26,7 @@ class Samples:
         # Below this power per sample, a residual is rounding error and not noise.
         self.floor = np.mean(np.abs(self.y) ** 2) * (1e-11 + 1e-14 * self.N) ** 2 + 1e-300
         # No mode may overflow, or live only in a gap at either end.
-        self.first, last = np.argmin(missing), np.argmin(missing[::-1])
+        self.first, last = int(np.argmin(missing)), int(np.argmin(missing[::-1]))
         growth = 0.0 if decaying else min(150 / self.N, 8 / (1 + last))
         self.alpha_range = (-growth, 8 / (1 + self.first))
 
