@@ -11,7 +11,7 @@ from samplib.methods.noise import NoiseSpectrum, noise_spectrum, periodogram
 from samplib.methods.penalty import Penalty, in_band
 from samplib.methods.refine import Samples, gauss_newton, project, refine
 from samplib.methods.search import MOST_MODES
-from samplib.methods.starts import residual_peaks
+from samplib.methods.starts import best_peaks, residual_peaks
 
 
 class FitWarning(UserWarning):
@@ -33,8 +33,9 @@ def _line_left(
     s, gain = residual_peaks(rest, residual, damped=True)
     gain = gain * in_band(s.imag, band)
     nothing = assess(rest, project(rest, s[:0], np.zeros(0, bool)), penalty)
-    for i in sorted({np.argmax(gain), np.argmax(gain / nothing.noise.at(s.imag))}):
-        modes = refine(rest, project(rest, s[[i]], np.ones(1, bool)), steps=4, tolerance=0.5)
+    for peak in best_peaks(s, gain, penalty(s.imag, s.real != 0), residual, nothing.noise):
+        start = project(rest, np.array([peak]), np.ones(1, bool))
+        modes = refine(rest, start, steps=4, tolerance=0.5)
         line = assess(rest, modes, penalty)
         if in_band(modes.s.imag, band)[0] and merit(rest, nothing, line) > line.price:
             return modes.s.imag[0]

@@ -46,6 +46,8 @@ def draw_fit(
     plane.plot(poles.real, poles.imag, "x", color="C0")
     plane.set(xlabel="Re z (pole per sample)", ylabel="Im z")
     plane.set_aspect("equal", adjustable="datalim")
+    for ax in axes.flat:
+        ax.locator_params(axis="x", nbins=6)
     figure.legend(loc="outside upper center", ncols=3, frameon=False)
     if "inline" in plt.get_backend():
         plt.close(figure)  # A notebook shows the returned figure, and would show it twice.

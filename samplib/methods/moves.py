@@ -7,7 +7,7 @@ import numpy as np
 from samplib.methods.evidence import Model, assess, gain_estimates, merit
 from samplib.methods.penalty import Penalty, in_band
 from samplib.methods.refine import Modes, Samples, gauss_newton, project, refine
-from samplib.methods.starts import Subspace, residual_peaks
+from samplib.methods.starts import Subspace, best_peaks, residual_peaks
 
 
 class Moves:
@@ -55,8 +55,8 @@ class Moves:
         """`modes` and one more, with the exponent s."""
         return project(self.data, np.append(modes.s, s), np.append(modes.damped, s.real != 0))
 
-    def _peaks(self, model: Model) -> list[complex]:
-        """The residual's clearest peak above the noise near it, and its highest peak."""
+    def _peaks(self, model: Model) -> np.ndarray:
+        """The exponents at which to try one more mode."""
         s, gain = residual_peaks(self.data, model.modes.residual, self.damping)
         if self.band:  # A line outside the band matters only if it leaks into the band.
             edges = 2 * np.pi * np.array(self.band)
@@ -65,9 +65,7 @@ class Moves:
             leak = gain * 2 * width / (width**2 + distance**2) / self.data.N
             gain = gain * (in_band(s.imag, self.band) | (leak > model.noise.at(edges).min() / 20))
         price = self.penalty(s.imag, s.real != 0)
-        levels = model.noise.at(s.imag), model.noise.mean()
-        best = {np.argmax(gain / level - price) for level in levels}
-        return list(s[sorted(best)])
+        return best_peaks(s, gain, price, model.modes.residual, model.noise)
 
     def grow(self, model: Model) -> tuple[Model, bool]:
         """The best model with one more mode, and whether that mode is worth its price."""

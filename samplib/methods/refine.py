@@ -131,6 +131,20 @@ def gauss_newton(data: Samples, modes: Modes) -> tuple[np.ndarray, np.ndarray]:
     return step.reshape(4, -1), variance.reshape(4, -1)
 
 
+def _limits(data: Samples, modes: Modes) -> tuple[np.ndarray, np.ndarray]:
+    """The lowest and highest |b|, φ, α and θ that a refinement may reach."""
+    low, high = np.full((4, len(modes.s)), -np.inf), np.full((4, len(modes.s)), np.inf)
+    low[2], high[2] = data.alpha_range
+    if data.real:
+        # An oscillation that hardly turns needs a huge amplitude, and at 0 or π it loses a pole.
+        # One that starts so close may stay, but comes no closer.
+        room = np.minimum(0.2 * (np.abs(modes.s.real) + 1 / data.N), 0.3)
+        distance = np.minimum(modes.s.imag, np.pi - modes.s.imag)
+        low[3] = np.minimum(distance, room)
+        high[3] = np.pi - low[3]
+    return low.ravel(), high.ravel()
+
+
 def refine(
     data: Samples,
     modes: Modes,
@@ -146,10 +160,7 @@ def refine(
     size, ridge = len(modes.s), 0.0
     if not size:
         return modes
-    # In a real record, an oscillation stays clear of 0 and π, where it would lose a pole.
-    edge = 0.01 / data.N if data.real else -np.inf
-    low = np.repeat([-np.inf, -np.inf, data.alpha_range[0], edge], size)
-    high = np.repeat([np.inf, np.inf, data.alpha_range[1], np.pi - edge], size)
+    low, high = _limits(data, modes)
     if pinned is not None:
         low[-size:][pinned] = high[-size:][pinned] = modes.s.imag[pinned]
     nonlinear = np.arange(4 * size) >= 2 * size

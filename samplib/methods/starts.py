@@ -4,6 +4,7 @@ import numpy as np
 from scipy import fft
 
 from samplib.algebra import hankel_svd
+from samplib.methods.noise import NoiseSpectrum, periodogram
 from samplib.methods.refine import Samples
 
 
@@ -36,6 +37,27 @@ def residual_peaks(
         gains.append(size[k] ** 2 / (window @ window) / (1 + mirror))
         exponents.append(-alpha + 1j * np.pi * (k / half))
     return np.concatenate(exponents), np.concatenate(gains)
+
+
+def best_peaks(
+    s: np.ndarray, gain: np.ndarray, price: np.ndarray, residual: np.ndarray, noise: NoiseSpectrum
+) -> np.ndarray:
+    """Of the `residual_peaks`, the highest, and the clearest above the noise near it."""
+    highest = np.argmax(gain / noise.mean() - price)
+    if noise.white:
+        return s[[highest]]
+    # A line that is not yet modelled lifts its own piece of the spectrum, but not the median.
+    power = periodogram(residual)
+    medians = np.median(power[: len(power) // 16 * 16].reshape(-1, 16), axis=1)
+    bins = s.imag % (2 * np.pi) * len(residual) / (2 * np.pi)
+    floor = 2 * np.interp(bins, 16 * np.arange(len(medians)) + 7.5, medians)
+    level = np.minimum(noise.at(s.imag), floor + 1e-9 * noise.mean())
+    # A broad mode feels distant noise too. That costs more to find out, so do it for the best.
+    broad = np.abs(s.real) * len(residual) > 5
+    level[broad] = np.inf
+    hopeful = np.argsort(np.where(broad, -gain / noise.at(s.imag), np.inf))[: min(300, broad.sum())]
+    level[hopeful] = noise.near(s[hopeful])
+    return s[sorted({highest, np.argmax(gain / level - price)})]
 
 
 def exponents_of(poles: np.ndarray, real: bool) -> np.ndarray:
