@@ -118,6 +118,19 @@ def test_a_strong_line_outside_the_band_does_not_bias_it(method, order_given, re
     assert result.frequency_std[0] < 2 * 10 * signal.frequency_bound()[0]
 
 
+@pytest.mark.parametrize("real", [False, True], ids=["complex", "real"])
+@pytest.mark.parametrize("order", [2, 4])
+def test_the_order_asked_for_stays_inside_the_band(order, real):
+    """The line just outside draws every spare mode towards it."""
+    for seed in range(5):
+        y = record(Signal(200, 0.1, (0.15, 0.205), (0.01, 0.03), (0.2, 5), (0, 0), real), seed)
+        result = quiet_fit(
+            y * (1 + 0.1 * np.sin(np.arange(200) / 30)), band=(0.1, 0.2), order=order
+        )
+        assert result.order == order
+        assert np.all(np.abs(result.frequency - 0.15) <= 0.05 + 1e-9)
+
+
 def test_an_empty_band():
     assert fit(record(Signal(300, 0.1, (0.3,), (0,), (5,), (0,))), band=(-0.1, 0.1)).order == 0
 
@@ -183,7 +196,7 @@ def test_a_doubtful_result_gets_a_warning(y, options, words):
 
 
 def test_a_refinement_that_is_cut_short_gets_a_warning(monkeypatch):
-    def one_step_from_afar(data, modes):
+    def one_step_from_afar(data, modes, *_steps, **_band):
         return refine(data, project(data, modes.s + 0.01j, modes.damped), steps=1)
 
     monkeypatch.setattr("samplib.methods.search.refine", one_step_from_afar)

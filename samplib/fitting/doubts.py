@@ -8,8 +8,8 @@ from samplib.fitting.methods import Estimate
 from samplib.fitting.request import Request
 from samplib.methods.evidence import assess, merit
 from samplib.methods.noise import NoiseSpectrum, noise_spectrum, periodogram
-from samplib.methods.penalty import Penalty, in_band
-from samplib.methods.refine import Samples, gauss_newton, project, refine
+from samplib.methods.penalty import Penalty
+from samplib.methods.refine import Samples, gauss_newton, in_band, project, refine
 from samplib.methods.search import MOST_MODES
 from samplib.methods.starts import best_peaks, residual_peaks
 

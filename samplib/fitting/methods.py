@@ -11,11 +11,10 @@ from samplib.fitting.error_bars import first_order_variances, least_squares_vari
 from samplib.fitting.request import Request, most_poles
 from samplib.methods.esprit import esprit
 from samplib.methods.noise import NoiseSpectrum, noise_spectrum
-from samplib.methods.penalty import in_band
 from samplib.methods.pencil import matrix_pencil
 from samplib.methods.polynomial import kumaresan_tufts, prony
 from samplib.methods.rank import hankel_rank
-from samplib.methods.refine import Modes, Samples, project, refine
+from samplib.methods.refine import Modes, Samples, in_band, project, refine
 from samplib.methods.samp import samp_poles
 from samplib.methods.search import MOST_MODES, search_modes
 from samplib.methods.splits import merge_splits

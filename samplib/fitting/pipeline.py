@@ -14,8 +14,7 @@ from samplib.fitting.methods import estimate
 from samplib.fitting.record import Record
 from samplib.fitting.request import Request, check_request
 from samplib.fitting.result import Fit
-from samplib.methods.penalty import in_band
-from samplib.methods.refine import Samples
+from samplib.methods.refine import Samples, in_band
 
 
 def fit(

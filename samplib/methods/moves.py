@@ -5,8 +5,8 @@ from dataclasses import replace
 import numpy as np
 
 from samplib.methods.evidence import Model, assess, gain_estimates, merit
-from samplib.methods.penalty import Penalty, in_band
-from samplib.methods.refine import Modes, Samples, gauss_newton, project, refine
+from samplib.methods.penalty import Penalty
+from samplib.methods.refine import Modes, Samples, gauss_newton, in_band, project, refine
 from samplib.methods.starts import Subspace, best_peaks, residual_peaks
 
 

@@ -5,7 +5,7 @@ from math import log, pi, sqrt
 import numpy as np
 
 from samplib.methods.noise import periodogram
-from samplib.methods.refine import Samples
+from samplib.methods.refine import Samples, in_band
 
 # The chance that pure noise yields a mode, shared out among the kinds of mode.
 _RATES = (0.035, 0.004)  # undamped, damped
@@ -62,10 +62,3 @@ class Penalty:
         kind = np.asarray(damped, int)
         prices = self._prices[in_band(theta, self._band).astype(int), kind]
         return np.where(self._real & (theta % np.pi == 0), self._real_pole_prices[kind], prices)
-
-
-def in_band(theta: np.ndarray, band: tuple[float, float] | None) -> np.ndarray:
-    """Which frequencies θ, in radians, lie in `band`, in cycles per sample. None is everything."""
-    if band is None:
-        return np.ones(np.shape(theta), bool)
-    return (theta / (2 * np.pi) - band[0] + 1e-12) % 1 <= band[1] - band[0] + 2e-12

@@ -58,6 +58,13 @@ class Modes:
         return replace(self, s=self.s[index], damped=self.damped[index], b=self.b[index])
 
 
+def in_band(theta: np.ndarray, band: tuple[float, float] | None) -> np.ndarray:
+    """Which frequencies θ, in radians, lie in `band`, in cycles per sample. None is everything."""
+    if band is None:
+        return np.ones(np.shape(theta), bool)
+    return (theta / (2 * np.pi) - band[0] + 1e-12) % 1 <= band[1] - band[0] + 2e-12
+
+
 def _free(s: np.ndarray, damped: np.ndarray, real: bool) -> np.ndarray:
     turning = (s.imag % np.pi != 0) | (not real)
     return np.array([np.ones(len(s), bool), turning, damped, turning])
@@ -131,7 +138,9 @@ def gauss_newton(data: Samples, modes: Modes) -> tuple[np.ndarray, np.ndarray]:
     return step.reshape(4, -1), variance.reshape(4, -1)
 
 
-def _limits(data: Samples, modes: Modes) -> tuple[np.ndarray, np.ndarray]:
+def _limits(
+    data: Samples, modes: Modes, band: tuple[float, float] | None
+) -> tuple[np.ndarray, np.ndarray]:
     """The lowest and highest |b|, φ, α and θ that a refinement may reach."""
     low, high = np.full((4, len(modes.s)), -np.inf), np.full((4, len(modes.s)), np.inf)
     low[2], high[2] = data.alpha_range
@@ -142,6 +151,13 @@ def _limits(data: Samples, modes: Modes) -> tuple[np.ndarray, np.ndarray]:
         distance = np.minimum(modes.s.imag, np.pi - modes.s.imag)
         low[3] = np.minimum(distance, room)
         high[3] = np.pi - low[3]
+    if band:
+        theta, inside = modes.s.imag, in_band(modes.s.imag, band)
+        edge = theta - (theta - 2 * np.pi * band[0] + 1e-9) % (2 * np.pi) + 1e-9
+        low[3] = np.where(inside, np.maximum(low[3], edge), theta)
+        high[3] = np.where(
+            inside, np.minimum(high[3], edge + 2 * np.pi * (band[1] - band[0])), theta
+        )
     return low.ravel(), high.ravel()
 
 
@@ -150,19 +166,17 @@ def refine(
     modes: Modes,
     steps: int = 100,
     tolerance: float = 1e-4,
-    pinned: np.ndarray | None = None,
+    band: tuple[float, float] | None = None,
 ) -> Modes:
     """Move the exponents to a least-squares optimum, by Levenberg–Marquardt steps.
 
-    It stops when the next step promises less than `tolerance` in log-likelihood. The modes
-    that are `pinned` keep their frequencies.
+    It stops when the next step promises less than `tolerance` in log-likelihood. With a
+    `band`, the modes inside stay inside, and the others keep their frequencies.
     """
     size, ridge = len(modes.s), 0.0
     if not size:
         return modes
-    low, high = _limits(data, modes)
-    if pinned is not None:
-        low[-size:][pinned] = high[-size:][pinned] = modes.s.imag[pinned]
+    low, high = _limits(data, modes, band)
     nonlinear = np.arange(4 * size) >= 2 * size
     for _ in range(steps):
         F, gradient = _linearise(data, modes)

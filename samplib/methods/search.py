@@ -7,8 +7,7 @@ from tqdm.auto import tqdm
 
 from samplib.methods.moves import Moves
 from samplib.methods.noise import noise_spectrum
-from samplib.methods.penalty import in_band
-from samplib.methods.refine import Modes, Samples, gauss_newton, project, refine
+from samplib.methods.refine import Modes, Samples, gauss_newton, in_band, project, refine
 from samplib.methods.starts import residual_peaks
 
 MOST_MODES = 60
@@ -33,8 +32,11 @@ def search_modes(
         return _of_order(moves, base, order, progress)
 
 
-def _polished(moves: Moves, modes: Modes) -> Modes:
-    return refine(moves.data, replace(modes, damped=np.full(len(modes.s), moves.damping)))
+def _polished(
+    moves: Moves, modes: Modes, band: tuple[float, float] | None = None, steps: int = 100
+) -> Modes:
+    freed = replace(modes, damped=np.full(len(modes.s), moves.damping))
+    return refine(moves.data, freed, steps, band=band)
 
 
 def _pinned_to_edges(data: Samples, modes: Modes, band: tuple[float, float]) -> Modes:
@@ -47,7 +49,7 @@ def _pinned_to_edges(data: Samples, modes: Modes, band: tuple[float, float]) -> 
     if not pinned.any():
         return modes
     theta = np.where(pinned, edges[np.abs(misses).argmin(axis=1)], modes.s.imag)
-    return refine(data, project(data, modes.s.real + 1j * theta, modes.damped), pinned=pinned)
+    return refine(data, project(data, modes.s.real + 1j * theta, modes.damped), band=band)
 
 
 def _significant_modes(moves: Moves, progress: tqdm) -> Modes:
@@ -80,21 +82,19 @@ def _of_order(moves: Moves, base: Modes, order: int, progress: tqdm) -> Modes:
     starts, M = [base], order + modes.pole_counts.sum()
     if moves.subspace.most >= M:
         starts.append(moves.subspace_start(M))
-    for _ in range(order + 4):  # Refinement may carry a mode out of the band.
-        if lacking(modes) <= 0:
-            break
+    while lacking(modes) > 0:
         s, gain = residual_peaks(data, modes.residual, moves.damping)
         allowed = in_band(s.imag, band)
         if data.real and lacking(modes) == 1:
             allowed &= s.imag % np.pi == 0
-        peak = s[np.argmax(gain * allowed)] if allowed.any() else 1j * np.pi * np.sum(band or 0)
-        modes = moves.settle(moves.with_mode(modes, peak)).modes
-        progress.update()
-    starts = [start for start in [*starts, modes] if not lacking(start)]
-    found = [modes for start in starts if not lacking(modes := _polished(moves, start))]
-    if not found:
-        raise ValueError(
-            f"No fit keeps exactly {order} poles inside the band. Leave the order open, or "
-            "widen the band. In real data an oscillation takes two poles."
+        peak = (
+            s[np.argmax((gain + 1e-300) * allowed)]
+            if allowed.any()
+            else 1j * np.pi * np.sum(band or 0)
         )
-    return min(found, key=lambda modes: modes.rss)
+        modes = _polished(moves, moves.with_mode(modes, peak), band, steps=12)
+        progress.update()
+    found = [_polished(moves, start) for start in [*starts, modes] if not lacking(start)]
+    # Left free, a mode may cross the band's edge. The last start is kept within it.
+    found = [each for each in found if not lacking(each)] or [_polished(moves, modes, band)]
+    return min(found, key=lambda each: each.rss)
