@@ -13,10 +13,10 @@ from samplib import FitWarning, fit
 from samplib.algebra import exponential_sum, poles_from, random_modes, white_noise
 from samplib.book.calibration import Signal, quiet_fit
 from samplib.book.montecarlo import match_poles
+from samplib.methods._search.refine import project, refine
 from samplib.methods.esprit import esprit
 from samplib.methods.pencil import matrix_pencil
 from samplib.methods.polynomial import kumaresan_tufts, prony
-from samplib.methods.refine import project, refine
 
 seeds = st.integers(0, 2**32 - 1)
 NAMED = ["pencil", "pencil-fb", "esprit", "prony", "kumaresan-tufts"]
@@ -199,7 +199,7 @@ def test_a_refinement_that_is_cut_short_gets_a_warning(monkeypatch):
     def one_step_from_afar(data, modes, *_steps, **_band):
         return refine(data, project(data, modes.s + 0.01j, modes.damped), steps=1)
 
-    monkeypatch.setattr("samplib.methods.search.refine", one_step_from_afar)
+    monkeypatch.setattr("samplib.methods._search.search.refine", one_step_from_afar)
     with pytest.warns(FitWarning) as caught:
         fit(TONE)
     assert any("did not converge" in str(each.message) for each in caught)

@@ -7,9 +7,9 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
 from samplib.algebra import exponential_sum, hankel, poles_from, random_modes, white_noise
-from samplib.algebra.lanczos import lanczos_svd
-from samplib.algebra.powers import Powers
-from samplib.algebra.products import HankelProducts
+from samplib.algebra._lanczos import lanczos_svd
+from samplib.algebra._powers import Powers
+from samplib.algebra._products import HankelProducts
 
 seeds = st.integers(0, 2**32 - 1)
 

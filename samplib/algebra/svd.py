@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from samplib.algebra.lanczos import lanczos_svd
+from samplib.algebra._lanczos import lanczos_svd
 from samplib.algebra.matrices import hankel
 
 

@@ -7,12 +7,15 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy.signal import lfilter
 
+from samplib._fitting.doubts import FitWarning
+from samplib._fitting.pipeline import fit
+from samplib._fitting.result import Fit
+from samplib._fitting.table import QUANTITIES
 from samplib.algebra import exponential_sum, white_noise
 from samplib.book.montecarlo import monte_carlo
-from samplib.fitting.doubts import FitWarning
-from samplib.fitting.pipeline import fit
-from samplib.fitting.result import Fit
-from samplib.fitting.table import QUANTITIES
+from samplib.methods._search.noise import noise_spectrum
+from samplib.methods._search.refine import Samples
+from samplib.methods._search.search import search_modes
 from samplib.theory.crb import cramer_rao_bound
 
 
@@ -21,6 +24,12 @@ def quiet_fit(y: Any, **options: Any) -> Fit:
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", FitWarning)
         return fit(y, **options)
+
+
+def estimated_noise(y: np.ndarray, theta: np.ndarray) -> np.ndarray:
+    """The noise spectrum against which `fit` judges the modes of y, at the frequencies θ."""
+    data = Samples(y)
+    return noise_spectrum(data, search_modes(data)).at(theta)
 
 
 def false_alarms(N: int, real: bool, trials: int, **options: Any) -> np.ndarray:

@@ -4,7 +4,7 @@ from importlib.resources import files
 
 import numpy as np
 
-from samplib.fitting.record import Record
+from samplib._fitting.record import Record
 
 __all__ = ["NAMES", "load"]
 

@@ -4,6 +4,8 @@ Some read the singular values `s` of Y0, largest first. The information criteria
 `residual_energies` of fits of each order, and must be told the noise level σ.
 """
 
+from math import log, pi, sqrt
+
 import numpy as np
 from scipy.special import entr
 
@@ -83,3 +85,19 @@ def evt_order(energies: np.ndarray, sigma: float, N: int, level: float = 0.05) -
         raise ValueError(f"The false-alarm level must be between 0 and 1, not {level}.")
     price = np.log(N) + np.log(np.log(N)) / 2 - np.log(3 * level**2 / np.pi) / 2
     return _penalised_order(energies, sigma, price)
+
+
+def mode_price(bins: float, damped: bool, rate: float) -> float:
+    """The gain T that the best mode in pure noise passes with probability `rate`.
+
+    `bins` is N times the width searched, in cycles per sample. One fixed mode passes T with
+    probability exp(−T), and a search is worth a number of independent looks. Chapter 12.
+    """
+    T = -log(rate)
+    for _ in range(6):
+        if damped:  # The second term comes from the edges of the band.
+            looks = 1 + bins * (2 * T - 1) + log(bins + 20) * sqrt(T / pi)
+        else:
+            looks = 1 + bins * sqrt(pi * T / 3)
+        T = log(looks / rate)
+    return T

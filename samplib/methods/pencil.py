@@ -3,7 +3,7 @@
 import numpy as np
 
 from samplib.algebra import hankel_svd, pencil_matrices, truncated_svd
-from samplib.algebra.products import HankelProducts
+from samplib.algebra._products import HankelProducts
 
 _DENSE_LENGTH = 256  # Longer records use products by FFT, and never form Y0 or Y1.
 

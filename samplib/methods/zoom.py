@@ -9,9 +9,9 @@ from numpy.typing import ArrayLike
 from scipy import fft
 
 from samplib.algebra import hankel_svd, vandermonde
+from samplib.methods._rank import hankel_rank
 from samplib.methods.esprit import esprit
 from samplib.methods.filters import antialias_filter, antialias_length, baseband
-from samplib.methods.rank import hankel_rank
 from samplib.theory._modes import left_inverse, tame_vandermonde
 from samplib.theory.crb import Variances
 from samplib.theory.perturbation import pole_response

@@ -1,31 +1,16 @@
 """What a mode must gain in log-likelihood before we believe in it. Chapter 12."""
 
-from math import log, pi, sqrt
+from math import log
 
 import numpy as np
 
-from samplib.methods.noise import periodogram
-from samplib.methods.refine import Samples, in_band
+from samplib.methods._search.noise import periodogram
+from samplib.methods._search.refine import Samples, in_band
+from samplib.methods.order import mode_price
 
 # The chance that pure noise yields a mode, shared out among the kinds of mode.
 _RATES = (0.035, 0.004)  # undamped, damped
 _REAL_POLE_RATE = 0.001
-
-
-def threshold(cells: float, damped: bool, rate: float) -> float:
-    """The gain T that the best mode in pure noise passes with probability `rate`.
-
-    `cells` is N times the width searched, in cycles per sample. One fixed mode passes T with
-    probability exp(−T), and a search is worth a number of independent looks.
-    """
-    T = -log(rate)
-    for _ in range(6):
-        if damped:  # The second term comes from the edges of the band.
-            looks = 1 + cells * (2 * T - 1) + log(cells + 20) * sqrt(T / pi)
-        else:
-            looks = 1 + cells * sqrt(pi * T / 3)
-        T = log(looks / rate)
-    return T
 
 
 def _caution(data: Samples) -> float:
@@ -51,7 +36,10 @@ class Penalty:
         everything = 0.5 if data.real else 1.0
         self._prices = np.array(
             [
-                [threshold(N * width, damped, caution * _RATES[damped]) for damped in (False, True)]
+                [
+                    mode_price(N * width, damped, caution * _RATES[damped])
+                    for damped in (False, True)
+                ]
                 for width in (everything, band[1] - band[0] if band else everything)
             ]
         )

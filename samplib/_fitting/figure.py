@@ -4,8 +4,8 @@ import matplotlib.pyplot as plt
 import numpy as np
 from matplotlib.figure import Figure
 
-from samplib.fitting.record import Record
-from samplib.fitting.table import labelled, units
+from samplib._fitting.record import Record
+from samplib._fitting.table import labelled, units
 
 
 def draw_fit(

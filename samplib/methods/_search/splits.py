@@ -9,10 +9,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from samplib.algebra.powers import Powers
-from samplib.methods.evidence import Model, assess, gain_estimates
-from samplib.methods.penalty import Penalty
-from samplib.methods.refine import Modes, Samples, project, refine
+from samplib.algebra._powers import Powers
+from samplib.methods._search.evidence import Model, assess, gain_estimates
+from samplib.methods._search.penalty import Penalty
+from samplib.methods._search.refine import Modes, Samples, project, refine
 
 _LINE_SHAPE_ERROR = 3e-4  # of a line's energy, felt by others as far as they overlap it
 _MOST_MISFIT = 1e4  # times the noise: a split that gains far more than this is a true doublet

@@ -4,8 +4,8 @@ import numpy as np
 from scipy import fft
 
 from samplib.algebra import hankel_svd
-from samplib.methods.noise import NoiseSpectrum, periodogram
-from samplib.methods.refine import Samples
+from samplib.methods._search.noise import NoiseSpectrum, periodogram
+from samplib.methods._search.refine import Samples
 
 
 def residual_peaks(

@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING, TextIO
 import numpy as np
 from numpy.typing import ArrayLike
 
-from samplib.fitting.record import Record
-from samplib.fitting.table import Table, units
+from samplib._fitting.record import Record
+from samplib._fitting.table import Table, units
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -97,7 +97,7 @@ class Fit:
 
     def plot(self) -> "Figure":
         """Draw the data and the model, their spectra, the residual and the poles."""
-        from samplib.fitting.figure import draw_fit  # matplotlib is slow to import
+        from samplib._fitting.figure import draw_fit  # matplotlib is slow to import
 
         return draw_fit(self._record, self.predict(), self.poles, self._band)
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import fft
 
-from samplib.methods.refine import Modes, Samples
+from samplib.methods._search.refine import Modes, Samples
 
 _FEWEST_BINS = 8
 _PIECE_COST = 6.0  # in log-likelihood: white noise is rarely cut

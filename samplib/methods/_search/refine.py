@@ -10,7 +10,7 @@ from functools import cached_property
 import numpy as np
 from scipy.linalg.lapack import dposv
 
-from samplib.algebra.powers import Powers
+from samplib.algebra._powers import Powers
 
 
 class Samples:

@@ -4,14 +4,14 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from samplib.fitting.methods import Estimate
-from samplib.fitting.request import Request
-from samplib.methods.evidence import assess, merit
-from samplib.methods.noise import NoiseSpectrum, noise_spectrum, periodogram
-from samplib.methods.penalty import Penalty
-from samplib.methods.refine import Samples, gauss_newton, in_band, project, refine
-from samplib.methods.search import MOST_MODES
-from samplib.methods.starts import best_peaks, residual_peaks
+from samplib._fitting.methods import Estimate
+from samplib._fitting.request import Request
+from samplib.methods._search.evidence import assess, merit
+from samplib.methods._search.noise import NoiseSpectrum, noise_spectrum, periodogram
+from samplib.methods._search.penalty import Penalty
+from samplib.methods._search.refine import Samples, gauss_newton, in_band, project, refine
+from samplib.methods._search.search import MOST_MODES
+from samplib.methods._search.starts import best_peaks, residual_peaks
 
 
 class FitWarning(UserWarning):

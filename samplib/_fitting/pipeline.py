@@ -7,14 +7,14 @@ from functools import partial
 import numpy as np
 from numpy.typing import ArrayLike
 
-from samplib.fitting.doubts import FitWarning, doubts
-from samplib.fitting.error_bars import all_poles
-from samplib.fitting.inputs import as_band, as_record, whole_number
-from samplib.fitting.methods import estimate
-from samplib.fitting.record import Record
-from samplib.fitting.request import Request, check_request
-from samplib.fitting.result import Fit
-from samplib.methods.refine import Samples, in_band
+from samplib._fitting.doubts import FitWarning, doubts
+from samplib._fitting.error_bars import all_poles
+from samplib._fitting.inputs import as_band, as_record, whole_number
+from samplib._fitting.methods import estimate
+from samplib._fitting.record import Record
+from samplib._fitting.request import Request, check_request
+from samplib._fitting.result import Fit
+from samplib.methods._search.refine import Samples, in_band
 
 
 def fit(

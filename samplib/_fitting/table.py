@@ -8,7 +8,7 @@ from typing import TextIO
 
 import numpy as np
 
-from samplib.fitting.record import Record
+from samplib._fitting.record import Record
 
 QUANTITIES = ("frequency", "decay", "amplitude", "phase")
 

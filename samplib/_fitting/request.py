@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from samplib.methods.refine import Samples, in_band
+from samplib.methods._search.refine import Samples, in_band
 
 METHODS = ("auto", "pencil", "pencil-fb", "esprit", "prony", "kumaresan-tufts", "samp", "zoom")
 MOST_POLES, MOST_SAMPLES_TIMES_POLES, MOST_DENSE_SAMPLES = 256, 40_000_000, 4096

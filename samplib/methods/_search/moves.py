@@ -4,10 +4,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from samplib.methods.evidence import Model, assess, gain_estimates, merit
-from samplib.methods.penalty import Penalty
-from samplib.methods.refine import Modes, Samples, gauss_newton, in_band, project, refine
-from samplib.methods.starts import Subspace, best_peaks, residual_peaks
+from samplib.methods._search.evidence import Model, assess, gain_estimates, merit
+from samplib.methods._search.penalty import Penalty
+from samplib.methods._search.refine import Modes, Samples, gauss_newton, in_band, project, refine
+from samplib.methods._search.starts import Subspace, best_peaks, residual_peaks
 
 
 class Moves:

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from samplib.methods.noise import NoiseSpectrum, noise_spectrum
-from samplib.methods.penalty import Penalty
-from samplib.methods.refine import Modes, Samples, gauss_newton
+from samplib.methods._search.noise import NoiseSpectrum, noise_spectrum
+from samplib.methods._search.penalty import Penalty
+from samplib.methods._search.refine import Modes, Samples, gauss_newton
 
 
 @dataclass(frozen=True)

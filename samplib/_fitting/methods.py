@@ -6,19 +6,19 @@ from typing import NamedTuple
 
 import numpy as np
 
-from samplib.algebra.powers import Powers
-from samplib.fitting.error_bars import first_order_variances, least_squares_variances
-from samplib.fitting.request import Request, most_poles
+from samplib._fitting.error_bars import first_order_variances, least_squares_variances
+from samplib._fitting.request import Request, most_poles
+from samplib.algebra._powers import Powers
+from samplib.methods._rank import hankel_rank
+from samplib.methods._search.noise import NoiseSpectrum, noise_spectrum
+from samplib.methods._search.refine import Modes, Samples, in_band, project, refine
+from samplib.methods._search.search import MOST_MODES, search_modes
+from samplib.methods._search.splits import merge_splits
+from samplib.methods._search.starts import exponents_of
 from samplib.methods.esprit import esprit
-from samplib.methods.noise import NoiseSpectrum, noise_spectrum
 from samplib.methods.pencil import matrix_pencil
 from samplib.methods.polynomial import kumaresan_tufts, prony
-from samplib.methods.rank import hankel_rank
-from samplib.methods.refine import Modes, Samples, in_band, project, refine
 from samplib.methods.samp import samp_poles
-from samplib.methods.search import MOST_MODES, search_modes
-from samplib.methods.splits import merge_splits
-from samplib.methods.starts import exponents_of
 from samplib.methods.zoom import zoom_band
 
 _ESTIMATORS: dict[str, Callable[[np.ndarray, int, int], np.ndarray]] = {

@@ -3,7 +3,7 @@
 import numpy as np
 
 from samplib.algebra import vandermonde
-from samplib.methods.refine import Modes, Samples, gauss_newton
+from samplib.methods._search.refine import Modes, Samples, gauss_newton
 from samplib.theory.perturbation import pole_response
 
 

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from samplib.fitting.record import Record
+from samplib._fitting.record import Record
 
 FEWEST_SAMPLES, MOST_SAMPLES = 4, 2_000_000
 

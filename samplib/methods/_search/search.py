@@ -5,10 +5,10 @@ from dataclasses import replace
 import numpy as np
 from tqdm.auto import tqdm
 
-from samplib.methods.moves import Moves
-from samplib.methods.noise import noise_spectrum
-from samplib.methods.refine import Modes, Samples, gauss_newton, in_band, project, refine
-from samplib.methods.starts import residual_peaks
+from samplib.methods._search.moves import Moves
+from samplib.methods._search.noise import noise_spectrum
+from samplib.methods._search.refine import Modes, Samples, gauss_newton, in_band, project, refine
+from samplib.methods._search.starts import residual_peaks
 
 MOST_MODES = 60
 
