@@ -14,7 +14,14 @@ from pages import ROOT, chapters, read
 import samplib
 
 VERDICTS = ("holds", "holds with a condition", "misprint", "not reproduced")
-LAYERS = {"algebra": 0, "methods": 1, "theory": 1, "_fitting": 2}  # All else is layer 3.
+# Everything else is in the top layer, 3.
+LAYERS = {
+    "_progress": 0,
+    "algebra": 0,
+    "methods": 1,
+    "theory": 1,
+    "_fitting": 2,
+}
 SOURCES = sorted((ROOT / "samplib").rglob("*.py"))
 
 
@@ -108,7 +115,7 @@ def test_a_chapter_uses_only_public_names(path):
 
 def test_imports_point_down():
     def layer(parts):
-        return LAYERS.get(parts[1], 3) if len(parts) > 1 else 3
+        return LAYERS.get(parts[1].removesuffix(".py"), 3) if len(parts) > 1 else 3
 
     upward = [
         (path.name, name)

@@ -4,8 +4,8 @@ import math
 import warnings
 
 import numpy as np
-from tqdm.auto import tqdm
 
+from samplib._progress import tqdm
 from samplib.algebra._products import HankelProducts
 
 _MOST_ENTRIES = 80_000_000  # in the two Lanczos bases together: 1.3 GB

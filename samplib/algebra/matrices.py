@@ -32,15 +32,20 @@ def vandermonde(poles: ArrayLike, rows: int) -> np.ndarray:
     return np.vander(np.atleast_1d(np.asarray(poles, dtype=complex)), rows, increasing=True).T
 
 
+def _tame_vandermonde(z: np.ndarray, rows: int) -> tuple[np.ndarray, np.ndarray]:
+    """V and `scale` with V[n, i] = scale_i z_i^n, where no entry is above 1 in size.
+
+    A growing column is built backwards from its last entry, so that it neither overflows nor
+    dwarfs the others.
+    """
+    growing = np.abs(z) > 1
+    V = vandermonde(np.divide(1, z, out=z.copy(), where=growing), rows)
+    V[:, growing] = V[::-1, growing]
+    return V, np.where(growing, V[0], 1)
+
+
 def least_squares_amplitudes(y: ArrayLike, poles: ArrayLike) -> np.ndarray:
     """The amplitudes b that minimise ‖y − V b‖ for the given poles."""
-    y, z = np.asarray(y), np.atleast_1d(np.asarray(poles, dtype=complex))
-    N = len(y)
-    # A growing column is built backwards from its last entry, so that it neither overflows
-    # nor dwarfs the others.
-    growing = np.abs(z) > 1
-    tame = np.divide(1, z, out=z.copy(), where=growing)
-    V = vandermonde(tame, N)
-    V[:, growing] = V[::-1, growing]
-    b = np.linalg.lstsq(V, y, rcond=None)[0]
-    return np.where(growing, b * tame ** (N - 1), b)
+    y = np.asarray(y)
+    V, scale = _tame_vandermonde(np.atleast_1d(np.asarray(poles, dtype=complex)), len(y))
+    return scale * np.linalg.lstsq(V, y, rcond=None)[0]

@@ -8,8 +8,8 @@ from joblib import Parallel, delayed
 from numpy.typing import ArrayLike
 from scipy import stats
 from scipy.optimize import linear_sum_assignment
-from tqdm.auto import tqdm
 
+from samplib._progress import tqdm
 from samplib.algebra import exponential_sum, white_noise
 from samplib.book.settings import seed_for
 

@@ -9,10 +9,11 @@ from numpy.typing import ArrayLike
 from scipy import fft
 
 from samplib.algebra import hankel_svd, vandermonde
+from samplib.algebra.matrices import _tame_vandermonde
 from samplib.methods._rank import hankel_rank
 from samplib.methods.esprit import esprit
 from samplib.methods.filters import antialias_filter, antialias_length, baseband
-from samplib.theory._modes import left_inverse, tame_vandermonde
+from samplib.theory._modes import left_inverse
 from samplib.theory.crb import Variances
 from samplib.theory.perturbation import pole_response
 
@@ -231,7 +232,7 @@ def _restore(
     Q: int,
 ) -> Zoomed:
     """Fit amplitudes to u, keep the M strongest modes inside, and undo the zoom and the shift."""
-    V, scale = tame_vandermonde(zoomed, len(u))
+    V, scale = _tame_vandermonde(zoomed, len(u))
     inverse = left_inverse(V) if len(zoomed) else V.T
     a = inverse @ u
     misfit = np.linalg.norm(u - V @ a) / np.sqrt(max(len(u) - 2 * len(a), 1))

@@ -5,8 +5,6 @@ from numbers import Integral
 import numpy as np
 from numpy.typing import ArrayLike
 
-from samplib.algebra import vandermonde
-
 
 def checked_modes(poles: ArrayLike, amplitudes: ArrayLike, N: int) -> tuple[np.ndarray, np.ndarray]:
     """The poles and amplitudes as complex vectors, if they describe M modes."""
@@ -30,15 +28,6 @@ def check_sigma(sigma: float) -> None:
     """Refuse a noise level that is negative, infinite or NaN."""
     if not 0 <= sigma < np.inf:
         raise ValueError(f"sigma must be finite and not negative, not {sigma}.")
-
-
-def tame_vandermonde(z: np.ndarray, rows: int) -> tuple[np.ndarray, np.ndarray]:
-    """V and `scale` with V[n, i] = scale_i z_i^n, where no entry is above 1 in size."""
-    growing = np.abs(z) > 1
-    tame = np.divide(1, z, out=z.copy(), where=growing)
-    V = vandermonde(tame, rows)
-    V[:, growing] = V[::-1, growing]
-    return V, np.where(growing, V[0], 1)
 
 
 def left_inverse(A: np.ndarray, worst_condition: float = 1e12) -> np.ndarray:

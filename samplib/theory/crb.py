@@ -5,7 +5,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from samplib.theory._modes import check_sigma, checked_modes, left_inverse, tame_vandermonde
+from samplib.algebra.matrices import _tame_vandermonde
+from samplib.theory._modes import check_sigma, checked_modes, left_inverse
 
 
 class Variances(NamedTuple):
@@ -45,7 +46,7 @@ def cramer_rao_bound(
         raise ValueError(f"{free.sum()} unknowns need at least {needed} samples, not N = {N}.")
 
     # The derivatives of modes of unit size. Their true sizes only scale the result.
-    V, scale = tame_vandermonde(z, N)
+    V, scale = _tame_vandermonde(z, N)
     modes, n = V * np.exp(1j * (np.angle(b) - np.angle(scale))), np.arange(N)[:, None]
     D = np.hstack([modes, 1j * modes, -n * modes, 1j * n * modes])[:, free.ravel()]
     D, noise = (D.real, sigma) if real else (np.vstack([D.real, D.imag]), sigma / np.sqrt(2))

@@ -6,7 +6,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import fft
 
-from samplib.theory._modes import check_sigma, checked_modes, left_inverse, tame_vandermonde
+from samplib.algebra.matrices import _tame_vandermonde
+from samplib.theory._modes import check_sigma, checked_modes, left_inverse
 
 
 def pole_response(
@@ -107,7 +108,7 @@ def _left_vectors(
     z: np.ndarray, b: np.ndarray, N: int, L: int, forward_backward: bool
 ) -> np.ndarray:
     """The rows p_iᴴ / b_i: the pseudo-inverse of the data matrix's left factor."""
-    left, scale = tame_vandermonde(z, N - L)
+    left, scale = _tame_vandermonde(z, N - L)
     if forward_backward:
         left = np.vstack([left, left.conj() * np.exp(-2j * np.angle(b * z ** (L / 2) / scale))])
     inverse = left_inverse(left)
@@ -117,7 +118,7 @@ def _left_vectors(
 
 def _filters(z: np.ndarray, L: int, method: str) -> np.ndarray:
     """The rows d_i: coefficients of polynomials that vanish at every pole, with slope 1 at z_i."""
-    right, scale = tame_vandermonde(z, L)
+    right, scale = _tame_vandermonde(z, L)
     if method == "pencil":
         q = left_inverse(right) * scale[:, None]
         return np.pad(q, ((0, 0), (1, 0))) - z[:, None] * np.pad(q, ((0, 0), (0, 1)))

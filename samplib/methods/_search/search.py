@@ -3,8 +3,8 @@
 from dataclasses import replace
 
 import numpy as np
-from tqdm.auto import tqdm
 
+from samplib._progress import tqdm
 from samplib.methods._search.moves import Moves
 from samplib.methods._search.noise import noise_spectrum
 from samplib.methods._search.refine import Modes, Samples, gauss_newton, in_band, project, refine
