@@ -14,4 +14,4 @@ dependencies:
   - tqdm>=4.66
   - jupyterlab>=4.2
   - ipywidgets>=8.1
-  - jupytext>=1.16
+  - jupytext>=1.17
