@@ -65,7 +65,7 @@ def test_in_noise_its_eigenvalues_are_esprits(seed, M, L):
 def test_the_orthonormal_shift_matrix_and_its_singular_values(seed, M, L):
     z, x = draw(seed, M)
     Vh = hankel_svd(x, L, M)[2]
-    scale = np.linalg.inv(sqrtm(Vh[:, :-1] @ Vh[:, :-1].conj().T)).astype(complex)
+    scale = np.linalg.inv(sqrtm(Vh[:, :-1] @ Vh[:, :-1].conj().T).astype(complex))
     FM = scale @ Vh[:, 1:] @ Vh[:, :-1].conj().T @ scale
     assert_allclose(orthonormal_shift_matrix(Vh), FM, atol=1e-9)
     assert_allclose(shift_singular_values(z, L), svdvals(FM), rtol=1e-7)

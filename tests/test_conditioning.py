@@ -35,6 +35,10 @@ def test_table_6_2_in_every_printed_digit(M, L, kappa, bound):
     assert f"{10 ** log10_pole_condition_bound(z, L).max():.3e}" == bound
 
 
+def test_a_normal_matrix_with_complex_eigenvectors_is_perfectly_conditioned():
+    assert_allclose(eigenvalue_conditions(np.roll(np.eye(3), 1, axis=0))[1], 1)
+
+
 def test_eigenvalue_conditions_of_a_triangular_matrix():
     eigenvalues, kappa = eigenvalue_conditions([[1j, 3 + 4j], [0, 2 + 1j]])
     assert_allclose(np.sort(eigenvalues), [1j, 2 + 1j])

@@ -142,6 +142,7 @@ def test_close_poles_follow_the_fourth_power_law_until_they_are_refused(method):
         ({"poles": [1j, 1j]}, ValueError, "told apart"),
         ({"L": 1}, ValueError, "from 2 to 18"),
         ({"L": 19}, ValueError, "from 2 to 18"),
+        ({"poles": [1, 1j], "L": 20, "forward_backward": True}, ValueError, "from 2 to 19"),
         ({"L": 20 / 3}, TypeError, "whole number"),
         ({"N": 20.0}, TypeError, "whole number"),
         ({"sigma": -1}, ValueError, "sigma"),

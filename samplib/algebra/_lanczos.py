@@ -5,7 +5,7 @@ import warnings
 
 import numpy as np
 
-from samplib._progress import tqdm
+from samplib._progress import Progress
 from samplib.algebra._products import HankelProducts
 
 _MOST_ENTRIES = 80_000_000  # in the two Lanczos bases together: 1.3 GB
@@ -44,7 +44,7 @@ def lanczos_svd(
 
     # With V kept orthogonal, U drifts only slowly. It is mended when `drift` says that it must be.
     rounding, drift = 1e-16 * math.sqrt(N) * (np.linalg.norm(y) or 1), 0.0
-    with tqdm(desc="singular vectors", delay=5, leave=False, disable=N * rank < 1e5) as progress:
+    with Progress("singular vectors") as progress:
         for k in range(most):
             w = Y.times(V[k])
             if k:

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from scipy import stats
 from scipy.optimize import linear_sum_assignment
 
-from samplib._progress import tqdm
+from samplib._progress import Progress
 from samplib.algebra import exponential_sum, white_noise
 from samplib.book.settings import seed_for
 
@@ -33,8 +33,11 @@ def monte_carlo(
     if trials < 1:
         raise ValueError(f"A run needs at least one trial, not {trials}.")
     jobs = (delayed(trial)(np.random.default_rng(seed)) for seed in seed_for(label).spawn(trials))
-    finished = Parallel(return_as="generator")(jobs)
-    outcomes = list(tqdm(finished, desc=label, total=trials, delay=1, leave=False))
+    outcomes = []
+    with Progress(label, trials, delay=1) as progress:
+        for outcome in Parallel(return_as="generator")(jobs):
+            outcomes.append(outcome)
+            progress.update()
     return {name: np.array([outcome[name] for outcome in outcomes]) for name in outcomes[0]}
 
 

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from samplib._progress import tqdm
+from samplib._progress import Progress
 from samplib.methods._search.moves import Moves
 from samplib.methods._search.noise import noise_spectrum
 from samplib.methods._search.refine import Modes, Samples, gauss_newton, in_band, project, refine
@@ -24,7 +24,7 @@ def search_modes(
     The result also holds the modes outside the band that would disturb those inside.
     """
     moves = Moves(data, band, damping, order or 0)
-    with tqdm(desc="searching for modes", unit=" steps", delay=3, leave=False) as progress:
+    with Progress("searching for modes") as progress:
         if order is None:
             modes = _polished(moves, _significant_modes(moves, progress))
             return _pinned_to_edges(data, modes, band) if band and len(modes.s) else modes
@@ -52,7 +52,7 @@ def _pinned_to_edges(data: Samples, modes: Modes, band: tuple[float, float]) -> 
     return refine(data, project(data, modes.s.real + 1j * theta, modes.damped), band=band)
 
 
-def _significant_modes(moves: Moves, progress: tqdm) -> Modes:
+def _significant_modes(moves: Moves, progress: Progress) -> Modes:
     best = model = moves.settle(moves.subspace_start(moves.subspace.clear_rank()))
     failures = 0
     while (
@@ -70,7 +70,7 @@ def _significant_modes(moves: Moves, progress: tqdm) -> Modes:
     return best.modes
 
 
-def _of_order(moves: Moves, base: Modes, order: int, progress: tqdm) -> Modes:
+def _of_order(moves: Moves, base: Modes, order: int, progress: Progress) -> Modes:
     """The best of three starts: `base` itself, ESPRIT's poles, and peaks added one by one."""
     data, band = moves.data, moves.band
 
