@@ -78,13 +78,16 @@ def default(y: np.ndarray) -> np.ndarray:
 OURS = {'`method="esprit"`, order given': esprit, "default, order unknown": default}
 
 
-def measure(tool: Tool, N: int, records: int, repeats: int) -> tuple[float, float, float]:
-    """Medians over the records: the best time, the rms pole error times N, and the order."""
+def measure(tool: Tool, N: int, records: int, seconds: float) -> tuple[float, float, float]:
+    """Medians over the records: the best time, the rms pole error times N, and the order.
+
+    Each record is fitted again and again for `seconds`, and at least once.
+    """
     results = []
     for seed in range(records):
         y, poles = record(N, seed)
         times = []
-        for _ in range(repeats):
+        while sum(times) < seconds:
             start = time.perf_counter()
             found = tool(y)
             times.append(time.perf_counter() - start)
@@ -107,15 +110,14 @@ def rivals() -> None:
         first = None
         for name, tool in tools.items():
             if tool:
-                slow = tool in (hankel_dmd, harminv) and N > 1024
-                seconds, error, order = measure(tool, N, 5, 1 if slow else 3)
+                seconds, error, order = measure(tool, N, records=5, seconds=1)
                 first = first or seconds
                 cells = f"{1e3 * seconds:.1f} | {first / seconds:.2g}× | {error:.4f} | {order:.0f}"
                 print(f"| {name} | {N} | {cells} |", flush=True)
 
 
 def measure_with_memory(tool: Tool, N: int) -> tuple[float, ...]:
-    result = measure(tool, N, 1, 2)
+    result = measure(tool, N, records=1, seconds=6)
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
     return *result, peak * (1 if sys.platform == "darwin" else 1024) / 1e9
 
