@@ -154,7 +154,7 @@ def run_all(page):
     command(page, "notebook:clear-all-cell-outputs")
     assert page.evaluate(f"{cells}.every(cell => !cell.execution_count)")
     page.get_by_role("menuitem", name="Run", exact=True).click()
-    page.get_by_role("menuitem", name="Run All Cells", exact=True).click()
+    page.locator(".lm-Menu [data-command='runmenu:run-all']").click()
     page.wait_for_function(
         f"{errors}.length || {cells}.every(cell => cell.execution_count)", polling=1000
     )
