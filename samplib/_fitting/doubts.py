@@ -7,7 +7,7 @@ import numpy as np
 from samplib._fitting.methods import Estimate
 from samplib._fitting.request import Request
 from samplib.methods._search.evidence import assess, merit
-from samplib.methods._search.noise import NoiseSpectrum, noise_spectrum, periodogram
+from samplib.methods._search.noise import noise_spectrum, periodogram
 from samplib.methods._search.penalty import Penalty
 from samplib.methods._search.refine import Samples, gauss_newton, in_band, project, refine
 from samplib.methods._search.search import MOST_MODES
@@ -23,13 +23,14 @@ def _frequency(theta: float, dt: float) -> str:
 
 
 def _line_left(
-    data: Samples, residual: np.ndarray, noise: NoiseSpectrum, band: tuple[float, float] | None
+    data: Samples, found: Estimate, penalty: Penalty, band: tuple[float, float] | None
 ) -> float | None:
     """The frequency of a line in the residual that is worth twice its price, if there is one."""
+    residual, noise = found.leftover, found.noise
     if noise.white and periodogram(residual).max() < noise.levels[0] * np.log(20 * data.N):
         return None
     rest = Samples(np.where(np.isin(data.n, data.gaps), np.nan, residual))
-    rest.floor, penalty = data.floor, Penalty(data, band)
+    rest.floor = data.floor
     s, gain = residual_peaks(rest, residual, damped=True)
     gain = gain * in_band(s.imag, band)
     nothing = assess(rest, project(rest, s[:0], np.zeros(0, bool)), penalty)
@@ -69,7 +70,8 @@ def doubts(request: Request, data: Samples, found: Estimate, dt: float) -> Itera
     chosen = request.method == "auto" and request.order is None
     if chosen and inside.sum() >= MOST_MODES:
         yield f"The search stops at {MOST_MODES} modes. Fit one band at a time to see more."
-    if (theta := _line_left(data, found.leftover, found.noise, request.band)) is not None:
+    penalty = Penalty(data, request.band)
+    if (theta := _line_left(data, found, penalty, request.band)) is not None:
         remedy = (
             "Fit a narrow band around it"
             if chosen
@@ -87,7 +89,7 @@ def doubts(request: Request, data: Samples, found: Estimate, dt: float) -> Itera
             "than the data, and cancel: their sum is reliable, but their amplitudes are not. "
             "A trend or a repeated pole does this. Remove the trend, or lower the order."
         )
-    price = Penalty(data, request.band)(modes.s.imag, False)
+    price = penalty(modes.s.imag, False)
     faint = inside & (energy / modes.pole_counts**2 < price * found.levels)
     if faint.any() and not chosen:
         yield (

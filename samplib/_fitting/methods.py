@@ -137,8 +137,7 @@ def _zoomed(request: Request, data: Samples) -> Estimate:
     if order is not None and counts.sum() != order:
         raise _wrong_count(request)
     s, b = exponents_of(found.poles, data.real), found.amplitudes * counts
-    model = Powers(s, data.N, data.gaps).times(b)
-    residual = data.y - (model.real if data.real else model)
+    residual = data.minus(Powers(s, data.N, data.gaps).times(b))
     modes = Modes(
         s, np.ones(len(s), bool), b, residual, np.vdot(residual, residual).real, data.real
     )

@@ -8,7 +8,7 @@ _DENSE_LENGTH = 1500
 
 
 def significant_rank(s: np.ndarray, shape: tuple[int, int], energy: float | None = None) -> int:
-    """How many singular values `s` of a Hankel matrix stand above white noise. Chapter 12.
+    """How many singular values `s` of a Hankel matrix stand above white noise.
 
     The largest squared singular value of noise is about ln N times their mean. If `s` holds
     only the leading values, `energy` is the sum of the squares of all.
@@ -28,7 +28,7 @@ def significant_rank(s: np.ndarray, shape: tuple[int, int], energy: float | None
 
 
 def hankel_rank(y: np.ndarray, L: int, most: int) -> int:
-    """The `significant_rank` of `hankel(y, L)`, up to `most`. Chapter 12."""
+    """The `significant_rank` of `hankel(y, L)`, up to `most`."""
     N = len(y)
     shape = (N - L, L + 1)
     if N <= _DENSE_LENGTH or min(shape) <= 2 * most:

@@ -30,6 +30,10 @@ class Samples:
         growth = 0.0 if decaying else min(150 / self.N, 8 / (1 + last))
         self.alpha_range = (-growth, 8 / (1 + self.first))
 
+    def minus(self, model: np.ndarray) -> np.ndarray:
+        """y less a complex model, of which a real record holds the real part."""
+        return self.y - (model.real if self.real else model)
+
 
 @dataclass(frozen=True)
 class Modes:
@@ -109,8 +113,7 @@ def project(data: Samples, s: np.ndarray, damped: np.ndarray) -> Modes:
             g = V.adjoint_times(residual)
             step[free] = _solve(F, np.concatenate([g.real, g.imag])[free])
             b = b + step[: len(s)] + 1j * step[len(s) :]
-            model = V.times(b)
-            residual = data.y - (model.real if data.real else model)
+            residual = data.minus(V.times(b))
             # Normal equations lose digits. A second pass wins them back, if the noise is so low.
             if np.vdot(residual, residual).real > 1e-8 * np.vdot(data.y, data.y).real:
                 break

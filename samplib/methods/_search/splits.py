@@ -36,8 +36,9 @@ def _overlaps(data: Samples, modes: Modes) -> tuple[np.ndarray, np.ndarray]:
 def _refit(data: Samples, modes: Modes, moved: np.ndarray, s: np.ndarray) -> Modes:
     """Refit the modes `moved` from the exponents s. The rest are held, or they would move in."""
     held = modes.select(~moved)
-    line, others = copy(data), Powers(held.s, data.N, data.gaps).times(held.b)
-    line.y = data.y - (others.real if data.real else others)
+    line = copy(data)
+    line.y = data.minus(Powers(held.s, data.N, data.gaps).times(held.b))
+    # After the final polish all modes are damped, or none is, so any of the flags will do.
     new = refine(line, project(line, s, modes.damped[: len(s)]))
     return replace(
         new,

@@ -51,11 +51,12 @@ def best_peaks(
     medians = np.median(power[: len(power) // 16 * 16].reshape(-1, 16), axis=1)
     bins = s.imag % (2 * np.pi) * len(residual) / (2 * np.pi)
     floor = 2 * np.interp(bins, 16 * np.arange(len(medians)) + 7.5, medians)
-    level = np.minimum(noise.at(s.imag), floor + 1e-9 * noise.mean())
+    local = noise.at(s.imag)
+    level = np.minimum(local, floor + 1e-9 * noise.mean())
     # A broad mode feels distant noise too. That costs more to find out, so do it for the best.
     broad = np.abs(s.real) * len(residual) > 5
     level[broad] = np.inf
-    hopeful = np.argsort(np.where(broad, -gain / noise.at(s.imag), np.inf))[: min(300, broad.sum())]
+    hopeful = np.argsort(np.where(broad, -gain / local, np.inf))[: min(300, broad.sum())]
     level[hopeful] = noise.near(s[hopeful])
     return s[sorted({highest, np.argmax(gain / level - price)})]
 
