@@ -55,6 +55,23 @@ def test_sound_records_are_seldom_doubted():
     assert sum(bool(faults.NEW_DOUBTS.intersection(kinds(quiet_fit(y)))) for y in records) <= 2
 
 
+@pytest.mark.parametrize("N", [32, 64])
+def test_a_short_record_is_a_pulse_only_if_it_is_flat_again(N):
+    rng, n = rng_of(0), np.arange(N)
+    x = np.exp(-2 * n / N) * np.array([np.ones(N), np.cos(0.4 * n)])
+    for _ in range(5):
+        y = 10 * x.T @ rng.normal(size=(2, 8)) + rng.normal(size=(N, 8))
+        assert not any("pulse" in str(doubt) for doubt in quiet_fit(y).doubts)
+    pulse = np.exp(-(((np.arange(2 * N) - 0.7 * N) / 4) ** 2)) + 0.01 * rng.normal(size=2 * N)
+    assert "flat but for a pulse" in str(quiet_fit(pulse).doubts[0])
+
+
+@pytest.mark.parametrize("noise", [None, "counts"])
+def test_the_scatter_of_high_counts_is_no_late_start(noise):
+    rng, mean = rng_of(0), 80 * np.exp(-np.arange(150) / 30)
+    assert not any("onset" in kinds(quiet_fit(rng.poisson(mean), noise=noise)) for _ in range(30))
+
+
 @pytest.mark.parametrize(
     "y, kind, words",
     [

@@ -87,7 +87,8 @@ def onset(asked: Inquiry) -> Fault | None:
     if (found := _clean_tail(asked, y, flat, half_way)) is None:
         return None
     start, tail = found
-    later = np.abs(y[flat + STRETCH :] - y[:flat].mean()).max(initial=0)
+    # A pulse must be seen to end, however soon the record does.
+    later = np.abs(y[min(flat + STRETCH, len(y) - SHORTEST_TAIL) :] - y[:flat].mean()).max()
     if later < _GROSS * sizes.max() and not _lasts(tail):
         if np.sum(sizes > _GROSS * sizes.max()) <= _LONGEST_SPIKE:
             return None
@@ -112,7 +113,8 @@ def onset(asked: Inquiry) -> Fault | None:
     # A slow rise is one more mode, which died before the tail.
     whole = asked.probe(data[:stop], tail.pole_counts.sum() + _TWO_MORE_MODES)
     errors = np.abs(data.values[:stop] - prediction(whole.model))[: 2 * first] ** 2
-    fits = whole.white and np.nanmean(errors) < FITS * noise_at_start(tail)
+    noise = max(noise_at_start(tail), np.var(y[head]))  # Counts scatter most where they are high.
+    fits = whole.white and np.nanmean(errors) < FITS * noise
     if fits and len(whole.model) <= len(tail) + 1:
         return None
     # Faint ringing hides in the noise of single samples, but not from a fit.
