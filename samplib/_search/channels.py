@@ -35,9 +35,11 @@ _BALANCED = 2  # Weights that are wrong by up to this factor add at most 12% to 
 _SAME_COHERENCE = 1.25  # Its estimate scatters by about this factor.
 _COPY = 1e-12  # the squared sine of the angle between a channel and a multiple of it
 _TWIN = 0.01  # e-folds over the record: so close, a mode and its twin span its derivative
+_MOST_USED = 0.5  # of the samples, by the modes and their twins: the rest must show the noise
 _ENOUGH_SAMPLES = 32  # to measure a channel's noise, in a record where others have far more
 # A first look at the noise tapers this share of the record. A line then leaks over so many bins.
 _TAPERED, _LINE_BINS = 0.25, 5
+_LINE_HEIGHT = 3  # standard deviations above the usual height, which noise seldom reaches
 _ROOM_BETWEEN_LINES = 64  # samples; with fewer, that look sees the signal too
 
 
@@ -97,7 +99,9 @@ def _rough_noise(data: Samples) -> tuple[np.ndarray, float]:
     heights = np.mean(power / np.median(power, axis=1, keepdims=True), axis=0)
     heights = uniform_filter1d(heights, _LINE_BINS, mode="wrap")
     low, usual = np.quantile(heights, [0.16, 0.5])  # a standard deviation apart
-    quiet = maximum_filter1d(heights, _LINE_BINS, mode="wrap") <= usual + 3 * (usual - low)
+    quiet = maximum_filter1d(heights, _LINE_BINS, mode="wrap") <= usual + _LINE_HEIGHT * (
+        usual - low
+    )
     quiet |= not quiet.any()
     share = quiet.mean() * np.mean(window**2)
     rows = fft.ifft(spectra * quiet) / np.sqrt(share)
@@ -110,7 +114,7 @@ def _loosened(model: Model) -> Model:
     They would be the same in every channel, and pass for correlated noise.
     """
     data = model.data
-    if not 0 < 4 * model.pole_counts.sum() < data.present:
+    if not 0 < 2 * model.pole_counts.sum() < _MOST_USED * data.present:
         return model
     return Model(data, np.append(model.s, model.s - _TWIN / data.span))
 
