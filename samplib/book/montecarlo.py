@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import stats
 from scipy.optimize import linear_sum_assignment
+from scipy.special import bdtri
 
 from samplib.algebra import exponential_sum, white_noise
 from samplib.book._trials import run_trials, stack, trial_seeds
@@ -93,8 +94,10 @@ def proportion_interval(events: ArrayLike, confidence: float = 0.95) -> Interval
     events = np.atleast_1d(np.asarray(events, dtype=bool))
     _check_interval(len(events), 1, confidence)
     n, k, tail = len(events), events.sum(axis=0), (1 - confidence) / 2
-    low = np.where(k > 0, stats.beta.ppf(tail, np.maximum(k, 1), n - k + 1), 0.0)
-    high = np.where(k < n, stats.beta.ppf(1 - tail, k + 1, np.maximum(n - k, 1)), 1.0)
+    # bdtri gives the share at which k events or fewer have a given chance. The same by stats.beta
+    # can warn in a browser's SciPy.
+    low = np.where(k > 0, bdtri(np.maximum(k - 1, 0), n, 1 - tail), 0.0)
+    high = np.where(k < n, bdtri(np.minimum(k, n - 1), n, tail), 1.0)
     return Interval(k / n, low, high)
 
 
