@@ -25,7 +25,7 @@ def test_esprit_does_not_reach_the_joint_bound():
         y, shapes = six.record(rng, 0.3)
         errors = match_poles(np.log(esprit(y, 6, 85)), six.EXPONENTS) - six.EXPONENTS
         excess.append(np.mean(np.abs(errors) ** 2 / six.joint_bound(shapes, 0.3)))
-    reaches = chapter_check("15", "CH-6", "within 10%", excess={"esprit": np.array([3.0])})
+    reaches = chapter_check("15", "CH-6", "within 10%")
     with pytest.raises(AssertionError, match="FAILS"):
         reaches(excess)
 
