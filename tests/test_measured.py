@@ -72,6 +72,26 @@ def test_the_scatter_of_high_counts_is_no_late_start(noise):
     assert not any("onset" in kinds(quiet_fit(rng.poisson(mean), noise=noise)) for _ in range(30))
 
 
+def test_counts_that_fall_only_after_a_while_start_late():
+    rng, mean = rng_of(0), 200 * np.exp(-np.maximum(np.arange(128) - 12, 0) / 20)
+    assert all(kinds(quiet_fit(rng.poisson(mean), noise="counts")) == ["onset"] for _ in range(5))
+
+
+@pytest.mark.parametrize(
+    "N, x, options",
+    [
+        (500, lambda n: 11 * np.exp(-n / 167) + 28 * np.exp(-n / 25) + 10, {}),
+        (64, lambda n: 30 * np.exp(-n / 21) + 68 * np.exp(-n / 3.2) + 10, {}),
+        (128, lambda n: n + 5 * np.exp(-n / 64) * np.cos(0.2 * n + 1), {"baseline": "linear"}),
+    ],
+    ids=["a fast decay is no spike", "a flat tail is no clipping", "a slope is no late start"],
+)
+def test_a_sound_record_is_not_blamed(N, x, options):
+    records = x(np.arange(N)) + rng_of(0).normal(size=(40, N))
+    raised = [kind for y in records for kind in kinds(quiet_fit(y, **options))]
+    assert sum(map(raised.count, ["outliers", "clipping", "onset"])) <= 1
+
+
 @pytest.mark.parametrize(
     "y, kind, words",
     [

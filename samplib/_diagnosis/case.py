@@ -77,9 +77,13 @@ class Inquiry:
     def channel(self, c: int) -> "Inquiry":
         return replace(self, data=self.data.channel(c), y=self.y[c])
 
-    def probe(self, data: Samples, most: int = FEW_POLES) -> Estimate:
-        """A quick default fit of some of the samples, to try an explanation on."""
-        return default_fit(replace(data, baseline=0), counts=self.counts, most=most)
+    def probe(self, data: Samples, most: int = FEW_POLES, trend: bool = False) -> Estimate:
+        """A quick default fit of some of the samples, to try an explanation on.
+
+        Modes stand in for the baseline. They draw a slope badly, so `trend` keeps a linear one.
+        """
+        baseline = data.baseline if trend and data.baseline > 1 else 0
+        return default_fit(replace(data, baseline=baseline), counts=self.counts, most=most)
 
 
 @dataclass(frozen=True)

@@ -111,11 +111,12 @@ def onset(asked: Inquiry) -> Fault | None:
     if missed < _GROSS * sizes.max() or (first := traced_back(data, start, tail)) is None:
         return None
     # A slow rise is one more mode, which died before the tail.
-    whole = asked.probe(data[:stop], tail.pole_counts.sum() + _TWO_MORE_MODES)
+    whole = asked.probe(data[:stop], tail.pole_counts.sum() + _TWO_MORE_MODES, trend=True)
     errors = np.abs(data.values[:stop] - prediction(whole.model))[: 2 * first] ** 2
-    noise = max(noise_at_start(tail), np.var(y[head]))  # Counts scatter most where they are high.
-    fits = whole.white and np.nanmean(errors) < FITS * noise
-    if fits and len(whole.model) <= len(tail) + 1:
+    more, noise = len(whole.model) - len(tail), noise_at_start(tail)
+    if more <= 0:  # The same modes do for the head, which may be noisier, as high counts are.
+        noise = max(noise, np.var(y[head]))
+    if whole.white and np.nanmean(errors) < FITS * noise and more <= 1:
         return None
     # Faint ringing hides in the noise of single samples, but not from a fit.
     if flat + 1 < first < start and len(asked.probe(data[first:stop]).model) > len(tail):

@@ -76,7 +76,8 @@ def _clipped(case: Case, spread: float, fewest: int) -> Fault | None:
     size, clipped, clear = _size(rest), [], False
     for part, sign, pile, condition in ends:
         beyond = sign * part(values_at(rest, data.n[pile]) - data.values[pile]) - data.quantum
-        if np.median(beyond) > 0:
+        settled = spread and pile[~data.missing][-1]  # A decay ends at its extreme, in noise.
+        if np.median(beyond) > 0 and not settled:
             clipped.append((pile, condition))
             clear |= pile.sum() >= fewest and beyond.max() > _OVERSHOOT * size
     # Gaps can hide modes, which then overshoot. A fit that was mended is also the simpler one.
@@ -121,6 +122,15 @@ def _are_spikes(places: np.ndarray, N: int) -> bool:
     return 0 < len(places) <= max(_MOST_SHARE * N, _LONGEST_RUN) and not in_a_row.any()
 
 
+def _alone(places: np.ndarray, sizes: np.ndarray) -> np.ndarray:
+    """Which stand out from their neighbours, as a burst of noise or a missed mode does not."""
+    if not len(places):
+        return np.zeros(0, bool)
+    middles = np.clip(places, _NEAREST, len(sizes) - 1 - _NEAREST)
+    around = middles[:, None] + np.arange(-_NEAREST, _NEAREST + 1)
+    return sizes[places] > _ALONE * np.nanmedian(sizes[around], axis=1)
+
+
 def _spikes(case: Case) -> np.ndarray:
     """The samples that stand alone, far from the model."""
     asked, data, model = case.asked, case.asked.data, case.model
@@ -138,12 +148,10 @@ def _spikes(case: Case) -> np.ndarray:
         others = wrong_samples(case, errors)
         # One fast mode may be true, unless it is a single sample.
         saved = len(model) - len(later.model) + (len(others) == 1)
-        if saved > 1 and not later.at_limit and _are_spikes(others, data.N):
+        apart = _are_spikes(others, data.N) and _alone(others, np.abs(errors)).all()
+        if saved > 1 and not later.at_limit and apart:
             return others
-    if len(places):  # Where the noise changes fast, only the nearest samples tell its size.
-        middles = np.clip(places, _NEAREST, data.N - 1 - _NEAREST)
-        around = middles[:, None] + np.arange(-_NEAREST, _NEAREST + 1)
-        places = places[sizes[places] > _ALONE * np.nanmedian(sizes[around], axis=1)]
+    places = places[_alone(places, sizes)]
     return places if _are_spikes(places, data.N) else places[:0]
 
 
