@@ -1,6 +1,6 @@
 """How often the default fit is right, how near the CRB it comes, and how its error bars cover.
 
-python -m benchmarks.accuracy [detection noise bars named rank weights doubts] [--trials] [--jobs]
+python -m benchmarks.accuracy [PART ...] [--trials] [--jobs]
 """
 
 import argparse
@@ -85,6 +85,29 @@ def noise(trials: int) -> None:
         row(name, *(f"{alarms.mean():.1%}" for alarms in runs))
 
 
+def red_trial(make: Callable, N: int, rng: np.random.Generator) -> dict[str, bool]:
+    result = quiet_fit(make(rng, N, real=rng.random() < 0.5))
+    kinds = [doubt.kind for doubt in result.doubts]
+    found = result.order > 0
+    return {"found": found, "silent": found and not kinds, "wander": "wander" in kinds}
+
+
+def red(trials: int) -> None:
+    lengths = 32, 64, 256, 1000
+
+    def runs(make: Callable, name: str) -> list[dict[str, np.ndarray]]:
+        return [monte_carlo(partial(red_trial, make, N), trials * 2 // 5, name) for N in lengths]
+
+    head("red noise: a mode; with no doubt", *(f"N = {N}" for N in lengths))
+    for memory in 0.7, 0.9, 0.97, 1:
+        each = runs(partial(faults.wandering, memory=memory), name := f"ρ = {memory}")
+        row(name, *(f"{run['found'].mean():.1%}; {run['silent'].mean():.1%}" for run in each))
+    head("true slow modes: `wander`", *(f"N = {N}" for N in lengths))
+    for snr_db in 15, 20, 25, 30, 40:
+        each = runs(partial(faults.slow_modes, snr_db=snr_db), name := f"{snr_db} dB")
+        row(name, *(f"{run['wander'].mean():.1%}" for run in each))
+
+
 def score(name: str, signal: Signal, found: Errors) -> None:
     ratio = np.sqrt(np.mean(found.errors[:, 0] ** 2, axis=0)) / signal.frequency_bound()
     efficiency = "" if signal.memory or signal.missing else f"{ratio.max():.2f}"
@@ -166,7 +189,8 @@ def doubts(trials: int) -> None:
 
 
 def main() -> None:
-    parts = {part.__name__: part for part in (detection, noise, bars, named, rank, weights, doubts)}
+    every = detection, noise, red, bars, named, rank, weights, doubts
+    parts = {part.__name__: part for part in every}
     parser = argparse.ArgumentParser(description="Measure samplib.fit against its targets.")
     parser.add_argument("parts", nargs="*", help=f"some of {', '.join(parts)} (default: all)")
     parser.add_argument("--trials", type=int, default=500, help="per SNR; the other parts scale")

@@ -169,6 +169,24 @@ def counts(rng):
     return rng.poisson(mean), 1 + 2 * two
 
 
+def short(rng):
+    r = Ringing(rng)
+    r.n = r.n[: rng.integers(48, 150)]
+    r.s = r.s.real * r.N / len(r.n) + 1j * (r.s.imag / 2 + [0.3, 1])
+    return r.measured(r.x()), r.modes
+
+
+def few_bins(rng):
+    u = np.linspace(0, 1, rng.integers(64, 200))
+    return rng.poisson(10 ** rng.uniform(1.3, 3) * np.exp(-rng.uniform(3, 9) * u)), 1
+
+
+def two_decays(rng):
+    u, rate = np.linspace(0, 1, int(64 * 15 ** rng.random())), rng.uniform(2, 6)
+    x = np.exp(-rate * u) + rng.uniform(0.5, 3) * np.exp(-rate * rng.uniform(4, 10) * u)
+    return 10 ** rng.uniform(1.5, 3) * (x + rng.uniform(0.1, 1)) + rng.normal(size=len(u)), 3
+
+
 SOUND = {
     "two modes": plain,
     "beats": beats,
@@ -177,8 +195,26 @@ SOUND = {
     "red noise": in_red_noise,
     "noise that fades or grows": fading_noise,
     "photon counts": counts,
+    "two modes in 48 to 150 samples": short,
+    "counts in 64 to 200 bins": few_bins,
+    "two decays on an offset": two_decays,
 }
-NEW_DOUBTS = {"onset", "restart", "outliers", "clipping", "unresolved", "misfit"}
+NEW_DOUBTS = {"onset", "restart", "outliers", "clipping", "unresolved", "misfit", "wander"}
+
+
+def wandering(rng, N, memory, real=True):
+    """Red noise, which keeps the share `memory` of its last value. It starts N samples early."""
+    return signal.lfilter([1], [1, -memory], white_noise(rng, 2 * N, 1, real))[N:]
+
+
+def slow_modes(rng, N, snr_db, real=True):
+    """One to three modes within 8 bins of zero, in white noise. Each has this energy over σ²."""
+    count = rng.integers(1, 4)
+    s = 2j * np.pi * rng.choice([0, 2.5, 5, 7.5], count, replace=False) - rng.uniform(0, 4, count)
+    x = np.exp(np.outer(s / N, np.arange(N)) + 2j * np.pi * rng.random((count, 1)))
+    x = x.real if real else x
+    x = x / np.linalg.norm(x, axis=1, keepdims=True) * 10 ** (snr_db / 20)
+    return x.sum(axis=0) + white_noise(rng, N, 1, real)
 
 
 def remedied(y, doubt):

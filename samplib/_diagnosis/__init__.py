@@ -8,6 +8,7 @@ from samplib._diagnosis.case import Case, Fault, FitWarning, Inquiry
 from samplib._diagnosis.channels import cases
 from samplib._diagnosis.late_start import onset
 from samplib._diagnosis.remedies import warning
+from samplib._diagnosis.wander import wander
 from samplib._search import Estimate
 
 __all__ = ["FitWarning", "Inquiry", "doubts", "onsets"]
@@ -24,6 +25,7 @@ _CAUSES: _Kinds = {
 _SYMPTOMS: _Kinds = {
     "unresolved": modes.unresolved,
     "misfit": residual.misfit,
+    "wander": wander,
     "convergence": modes.not_converged,
     "damped": modes.damped_both_ways,
     "limit": modes.too_many_poles,

@@ -16,7 +16,7 @@ from samplib._search.channels import jointly
 from samplib._search.default import FEW_POLES, default_fit
 from samplib._search.estimate import Estimate, line_left
 from samplib._search.loop import most_at_uneven_times
-from samplib._search.noise import as_given, noise_spectrum
+from samplib._search.noise import FEWEST_BINS, as_given, noise_spectrum, piece_cost
 from samplib._search.peaks import lorentzian_overlap
 from samplib._search.prices import Prices
 from samplib._search.splits import likeness
@@ -24,6 +24,7 @@ from samplib._search.starts import MOST_POLES, exponents_of, interpolated, most_
 from samplib._search.weights import description_length, look_like_counts, prediction
 
 __all__ = [
+    "FEWEST_BINS",
     "FEW_POLES",
     "MOST_POLES",
     "Band",
@@ -43,5 +44,6 @@ __all__ = [
     "most_at_uneven_times",
     "most_vectors",
     "noise_spectrum",
+    "piece_cost",
     "prediction",
 ]
