@@ -32,6 +32,7 @@ PLAYABLE = """() => Promise.all([...document.querySelectorAll("audio")].map(asyn
     const bytes = await (await fetch(audio.src)).arrayBuffer();
     return (await new OfflineAudioContext(1, 1, 44100).decodeAudioData(bytes)).duration > 0;
 }))"""
+CUT_OFF = "all => all.filter(tag => tag.scrollWidth > tag.clientWidth + 1).map(tag => tag.id)"
 each_chapter = pytest.mark.parametrize("path", chapters(), ids=lambda path: path.stem)
 
 
@@ -99,6 +100,28 @@ def test_search_finds_a_theorem(browser):
     browser.page.locator("#search-results ul.search a").first.click()
     expect(browser.page.locator("blockquote:target")).to_contain_text("Theorem 2.1")
     assert browser.outside == []
+
+
+@pytest.mark.parametrize("name", ["11_esprit_bounds", "14_your_own_data"])
+def test_outputs_keep_columns_apart_numbers_whole_and_messages_in_sight(browser, name):
+    browser.page.set_viewport_size(PHONE)
+    browser.open(f"notebooks/{name}.html")
+    gaps = browser.page.locator(".cell_output td").evaluate_all(
+        """cells => cells.map(cell => getComputedStyle(cell))
+            .map(style => parseFloat(style.paddingLeft) + parseFloat(style.paddingRight))"""
+    )
+    assert min(gaps) > 5
+    lines = browser.page.locator(
+        ".cell_output td", has_text=re.compile(r"^[\d.e-]+$")
+    ).evaluate_all(
+        """cells => cells.map(cell => {
+            const text = new Range();
+            text.selectNodeContents(cell);
+            return text.getClientRects().length;
+        })"""
+    )
+    assert max(lines) == 1
+    assert browser.page.locator(".cell_output pre").evaluate_all(CUT_OFF) == []
 
 
 @each_chapter
