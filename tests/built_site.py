@@ -124,6 +124,21 @@ def test_outputs_keep_columns_apart_numbers_whole_and_messages_in_sight(browser,
     assert browser.page.locator(".cell_output pre").evaluate_all(CUT_OFF) == []
 
 
+def test_no_line_starts_with_the_comma_after_a_formula(browser):
+    browser.page.set_viewport_size(PHONE)
+    browser.open("notebooks/10_esprit.html")
+    parted = browser.page.locator("article span.math:visible").evaluate_all(
+        """formulas => formulas.filter(formula => {
+            if (!/^[,.]/.test(formula.nextSibling?.data)) return false;
+            const mark = new Range();
+            mark.setStart(formula.nextSibling, 0);
+            mark.setEnd(formula.nextSibling, 1);
+            return mark.getBoundingClientRect().left < formula.getBoundingClientRect().right - 2;
+        }).map(formula => formula.nextSibling.data)"""
+    )
+    assert parted == []
+
+
 @each_chapter
 def test_a_page_has_all_of_its_chapter(path):
     page = read_page(SITE / "notebooks" / f"{path.stem}.html")

@@ -29,6 +29,15 @@ def _bold_start(paragraph: nodes.paragraph) -> str:
     return first.astext() if isinstance(first, nodes.strong) else ""
 
 
+def _hold_punctuation(formula: nodes.math) -> None:
+    """A browser would break the line between a formula and the comma after it."""
+    parent, place = formula.parent, formula.parent.index(formula)
+    after = next(iter(parent[place + 1 :]), None)
+    if isinstance(after, nodes.Text) and (marks := re.match(r"[,.;:?)]+", after)):
+        both = nodes.inline("", "", formula, nodes.Text(marks[0]), classes=["unbroken"])
+        parent[place : place + 2] = [both, nodes.Text(after[marks.end() :])]
+
+
 class Targets(SphinxTransform):
     default_priority = 500  # Before Sphinx collects the index entries and the pictures.
 
@@ -36,6 +45,8 @@ class Targets(SphinxTransform):
         page = self.env.docname
         for formula in list(self.document.findall(nodes.math_block)):
             self._equation(formula)
+        for inline in list(self.document.findall(nodes.math)):
+            _hold_punctuation(inline)
         if page == LEDGER_PAGE:
             for raw in self.document.findall(nodes.raw):
                 for claim in re.findall(r'<a id="([^"]+)"', raw.astext()):
