@@ -139,6 +139,12 @@ def test_no_line_starts_with_the_comma_after_a_formula(browser):
     assert parted == []
 
 
+def test_on_a_laptop_a_wide_equation_shows_its_number(browser):
+    browser.page.set_viewport_size({"width": 1280, "height": 700})
+    browser.open("notebooks/16_how_close.html")
+    assert browser.page.locator("article div.math").evaluate_all(CUT_OFF) == []
+
+
 @each_chapter
 def test_a_page_has_all_of_its_chapter(path):
     page = read_page(SITE / "notebooks" / f"{path.stem}.html")

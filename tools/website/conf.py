@@ -29,9 +29,7 @@ mathjax3_config = {
 html_theme = "sphinx_book_theme"
 html_static_path = ["static"]
 html_css_files = ["book.css"]
-# Centring an equation would push its number off a phone's screen.
-ON_A_PHONE = "if (window.MathJax && innerWidth <= 600) MathJax.chtml = {displayAlign: 'left'}"
-html_js_files = [("", {"body": ON_A_PHONE, "priority": 900})]
+html_js_files = [("book.js", {"priority": 900})]  # After MathJax's settings.
 html_copy_source = html_use_index = html_domain_indices = html_show_copyright = False
 html_context = {"default_mode": "light"}  # The figures are drawn on white.
 html_theme_options = {
