@@ -145,6 +145,21 @@ def test_on_a_laptop_a_wide_equation_shows_its_number(browser):
     assert browser.page.locator("article div.math").evaluate_all(CUT_OFF) == []
 
 
+@pytest.mark.parametrize("query", ["Theorem 16.2", "Vandermonde", "The first-order error"])
+def test_search_quotes_prose_and_no_tex(browser, query):
+    browser.open(f"search.html?q={query}")
+    expect(browser.page.locator(".search-summary")).to_contain_text("Search finished")
+    quotes = browser.page.locator("ul.search .context")
+    expect(quotes).to_have_count(browser.page.locator("ul.search li:not(.kind-object)").count())
+    assert re.findall(r"\\[(\[]|import |On this page", " ".join(quotes.all_inner_texts())) == []
+
+
+def test_search_needs_no_accents(browser):
+    browser.open("search.html?q=cramer rao")
+    expect(browser.page.locator(".search-summary")).to_contain_text("Search finished")
+    assert browser.page.locator("ul.search a[href*='04_cramer_rao']").count()
+
+
 @each_chapter
 def test_a_page_has_all_of_its_chapter(path):
     page = read_page(SITE / "notebooks" / f"{path.stem}.html")

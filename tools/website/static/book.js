@@ -12,3 +12,29 @@ if (window.MathJax && innerWidth <= 600) {
 } else if (window.MathJax) {
   MathJax.startup = { pageReady: () => MathJax.startup.defaultPageReady().then(shrinkWideEquations) };
 }
+
+// A search result quotes the open text of its page. The quote is plain text and may be cut
+// anywhere, so a formula that needs TeX becomes an ellipsis.
+function textToQuote(html, anchor) {
+  const page = new DOMParser().parseFromString(html, "text/html");
+  for (const tag of page.querySelectorAll(".headerlink, .launch, details.hide, .tag_solution, style")) tag.remove();
+  for (const formula of page.querySelectorAll(".math")) {
+    const tex = formula.textContent.trim().slice(2, -2);
+    formula.textContent = formula.matches("div") ? " … " : /[\\^_{]/.test(tex) ? "…" : tex;
+  }
+  return (page.getElementById(anchor.slice(1)) ?? page.querySelector("article")).textContent;
+}
+
+// So that "Cramer" finds Cramér.
+function addWordsWithoutAccents(pagesOf) {
+  for (const [word, pages] of Object.entries(pagesOf)) {
+    const plain = word.normalize("NFD").replace(/\p{Mark}/gu, "");
+    if (plain !== word) pagesOf[plain] = [pages, pagesOf[plain] ?? []].flat();
+  }
+}
+
+document.addEventListener("DOMContentLoaded", () => {
+  if (!document.getElementById("search-results")) return;
+  Search.htmlToText = textToQuote;
+  [Search._index.terms, Search._index.titleterms].forEach(addWordsWithoutAccents);
+});
