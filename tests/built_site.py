@@ -160,6 +160,10 @@ def test_search_needs_no_accents(browser):
     assert browser.page.locator("ul.search a[href*='04_cramer_rao']").count()
 
 
+def test_the_workbench_is_marked_as_a_still_picture():
+    assert read_page(SITE / "notebooks/14_your_own_data.html").select("#figure-14-1.explorer")
+
+
 @each_chapter
 def test_a_page_has_all_of_its_chapter(path):
     page = read_page(SITE / "notebooks" / f"{path.stem}.html")

@@ -48,7 +48,7 @@ def _prepare_code(cell: NotebookNode) -> None:
         tags.append("hide-input")
         if label.startswith("Self-check"):
             tags.append("self-check")
-    if re.search(r"^explore\(", cell.source, re.M):
+    if re.search(r"^explore\(|\bWorkbench\(", cell.source, re.M):
         tags.append("explorer")
     # A page has no reader's answer to judge.
     cell.outputs = [o for o in cell.outputs if o.get("text", "").strip() != "Not attempted."]
