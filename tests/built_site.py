@@ -225,6 +225,12 @@ def test_the_pdfs_contents_give_the_right_pages(pdf):
         assert letters(pdf.pages[page].extract_text()).count(letters(part.title)) >= 2
 
 
+def test_the_pdfs_last_trailer_leads_to_its_title(pdf):
+    """pypdf also reads the earlier trailers, but Poppler does not."""
+    assert pdf.metadata.title.startswith("samplib")
+    assert b"/Info" in (SITE / PDF).read_bytes().rpartition(b"/XRef")[2]
+
+
 def test_the_pdf_has_a_solution_for_each_exercise(pdf):
     exercises = {n for path in chapters() for n in numbers(r"^\*\*(\d+\.\d+) \(", path)}
     solved = {

@@ -65,6 +65,8 @@ def write_pdf(book: Book, site: Path) -> None:
         browser.page.evaluate(NUMBER_CONTENTS, pages)
         pdf = PdfWriter(_print(browser.page), incremental=True)
     shutil.rmtree(site / FOLDER)
+    # pypdf leaves the metadata out of its update unless they change, and viewers lose the title.
+    pdf.add_metadata({"/Subject": book.project["description"]})
     part = None
     for level, title, page in zip(levels, titles, pages):
         if level == "part":
