@@ -9,7 +9,7 @@ dependencies:
   - numpy>=1.26
   - scipy>=1.12
   - matplotlib-base>=3.8
-  - pandas>=2.2
+  - pandas>=2.2.1
   - openpyxl>=3.1
   - joblib>=1.3
   - tqdm>=4.66

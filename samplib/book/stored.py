@@ -96,8 +96,10 @@ def _disagreement(kept: _Run, again: _Run, numbers: list[int]) -> str:
             return f"{name!r} has the shape {old.shape[1:]}, and now {new.shape[1:]}"
         # An error that happens to be near zero is judged by the usual size of its kind.
         usual = np.ma.median(np.ma.masked_invalid(np.abs(old)), axis=0)
-        floor = _TOLERANCE * np.ma.filled(usual, 0)
-        differs = ~np.isclose(_widened(new), old[numbers], _TOLERANCE, floor, equal_nan=True)
+        floor, now, before = _TOLERANCE * np.ma.filled(usual, 0), _widened(new), old[numbers]
+        with np.errstate(invalid="ignore"):  # NumPy 1's isclose fails on NaN with such a floor.
+            close = np.isfinite(before) & (abs(now - before) <= floor + _TOLERANCE * abs(before))
+        differs = ~(close | np.isclose(now, before, 0, 0, equal_nan=True))
         if differs.mean() > _TIPPED_SHARE:
             return f"{differs.sum()} of {differs.size} values of {name!r} differ"
     return ""
