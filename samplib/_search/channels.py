@@ -99,9 +99,8 @@ def _rough_noise(data: Samples) -> tuple[np.ndarray, float]:
     heights = np.mean(power / np.median(power, axis=1, keepdims=True), axis=0)
     heights = uniform_filter1d(heights, _LINE_BINS, mode="wrap")
     low, usual = np.quantile(heights, [0.16, 0.5])  # a standard deviation apart
-    quiet = maximum_filter1d(heights, _LINE_BINS, mode="wrap") <= usual + _LINE_HEIGHT * (
-        usual - low
-    )
+    line = usual + _LINE_HEIGHT * (usual - low)
+    quiet = maximum_filter1d(heights, _LINE_BINS, mode="wrap") <= line
     quiet |= not quiet.any()
     share = quiet.mean() * np.mean(window**2)
     rows = fft.ifft(spectra * quiet) / np.sqrt(share)
