@@ -7,7 +7,7 @@ from scipy.stats import gamma
 
 from benchmarks import channels as six
 from samplib.algebra import white_noise
-from samplib.book.montecarlo import match_poles
+from samplib.book.montecarlo import match_poles, paired_ratio
 from samplib.methods.esprit import esprit
 from samplib.methods.order import mode_price
 
@@ -28,6 +28,14 @@ def test_esprit_does_not_reach_the_joint_bound():
     reaches = chapter_check("15", "CH-6", "within 10%")
     with pytest.raises(AssertionError, match="FAILS"):
         reaches(excess)
+
+
+def test_a_method_that_is_only_as_good_as_esprit():
+    one, other = np.random.default_rng(0).exponential(size=(2, 600, 6)).mean(axis=2)
+    beats = chapter_check("15", "CH-6", "below ESPRIT")
+    beats(paired_ratio(0.6 * one, other))
+    with pytest.raises(AssertionError, match="FAILS"):
+        beats(paired_ratio(one, other))
 
 
 def test_bars_that_are_too_small():

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 from benchmarks.accuracy import PAIR
 from samplib.book import check
-from samplib.book.calibration import false_alarms, fit_errors
+from samplib.book.calibration import Signal, false_alarms, fit_errors, quiet_fit
 from samplib.methods.order import mode_price
 
 
@@ -45,6 +45,19 @@ def test_bars_that_are_too_small_do_not_cover():
     judge(np.abs(z) < 1.96)
     refuses(judge, np.abs(z) < 0.85 * 1.96)
     refuses(judge, events(0.86, 200))
+
+
+def test_a_doubt_that_only_counts_the_modes_blames_true_ones():
+    rng = np.random.default_rng(0)
+    pair = Signal(64, 1, (0.03, 0.08), (0.02, 0.02), (3.4, 3.4), (0, 1), real=True)
+    several = [len(quiet_fit(pair.record(rng)).decay) > 1 for _ in range(100)]
+    refuses(chapter_check("12", "FIT-7", "true slow modes"), several)
+
+
+def test_a_doubt_that_misses_most_red_noise():
+    judge = chapter_check("12", "FIT-7", "raise the doubt wander")
+    judge(events(0.75, 600))
+    refuses(judge, events(0.35, 600))
 
 
 def test_three_records_in_five_are_not_four_in_five():
