@@ -1,6 +1,6 @@
 """What each rule of the default fit is good for: switch it off, and score the fit again.
 
-python -m benchmarks.ablation    # a row like the first: its rule saves time, or is not tried here
+python -m benchmarks.ablation    # where a row equals the first, these records don't need that rule
 """
 
 import time
