@@ -1,4 +1,4 @@
-"""Chapter 11's checks refuse wrong estimators, and a search finds no fault in its bounds."""
+"""Chapters 10 and 11 refuse wrong estimators, and a search finds no fault in their bounds."""
 
 import numpy as np
 import pytest
@@ -17,7 +17,7 @@ from samplib.algebra import (
     white_noise,
 )
 from samplib.book.montecarlo import match_poles
-from samplib.methods.esprit import esprit
+from samplib.methods.esprit import esprit, esprit_qz
 from samplib.theory import conditioning, esprit_bounds
 from samplib.theory.companion import (
     estimated_signal_space,
@@ -64,6 +64,16 @@ def test_an_equally_good_window_does_not_pass_for_a_worse_one():
     ]
     with pytest.raises(AssertionError, match="FAILS"):
         chapter_check("11", "PT-12", "largest error")(np.log2(np.divide(*np.transpose(worst))))
+
+
+def test_two_forms_of_esprit_do_not_pass_for_methods_that_part_in_noise():
+    rng, x = np.random.default_rng(0), exponential_sum(POLES, AMPLITUDES, 64)
+    parted = []
+    for y in x + white_noise(rng, (60, 64), 0.5):
+        first, second = (match_poles(method(y, 2, 32), POLES) for method in (esprit, esprit_qz))
+        parted.append(np.abs(first - second).max() > 0.1 * np.abs(first - POLES).max())
+    with pytest.raises(AssertionError, match="FAILS"):
+        chapter_check("10", "PT-3", "mostly differ")(parted)
 
 
 def shares(parameters, M, N, L):
