@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 from chapter_checks import chapter_check
+from pages import ROOT
 
 from samplib.algebra import exponential_sum, sigma_from_snr, vandermonde, white_noise
 from samplib.book.montecarlo import match_poles, paired_ratio
@@ -70,3 +71,62 @@ def test_two_trials_do_not_put_admm_on_the_bound_of_the_clusters():
     judge = chapter_check("09", "AG-8", "the baseline's squared error over the efficient")
     with pytest.raises(AssertionError, match="FAILS"):
         judge([0.99, 1.01])
+
+
+def stored(name):
+    with np.load(ROOT / "samplib" / "book" / "simulations" / f"09-{name}.npz") as file:
+        return {key: file[key].astype(float) for key in file.files}
+
+
+def test_the_sharp_dip_without_admm_does_not_pass_for_a_flat_optimum():
+    judge = chapter_check("09", "AG-7", "with 24 columns and ADMM")
+    squares = stored("decimation-factor")["24 columns"][:, 0] ** 2
+    with pytest.raises(AssertionError, match="FAILS"):
+        judge(paired_ratio(squares[:, 1], squares[:, 2]))
+
+
+def test_zoom_at_0_db_passes_for_neither_side_of_the_control():
+    control = np.sum((np.repeat([f / TS for f, _ in BANDS], [1, 2, 1]) - NU) ** 2)
+    ratios = stored("weak-modes")["narrow zoom + ADMM"][:, 1, 0] ** 2 / control
+    for claimed in (1.5, np.inf), (0, 0.1):
+        with pytest.raises(AssertionError, match="FAILS"):
+            chapter_check("09", "AG-6", "that of the bands", claimed=claimed)(ratios)
+
+
+def test_the_long_filter_does_not_pass_for_worse_than_no_data():
+    judge = chapter_check("09", "AG-8", "more than twice that of the bands")
+    errors = stored("clustered-modes")["zoom, 129 taps"][:, 0, 0]
+    with pytest.raises(AssertionError, match="FAILS"):
+        judge(np.mean(errors**2, axis=1) / 9.63**2)
+
+
+def test_only_the_long_filter_passes_for_rescuing_the_weak_cluster():
+    run, weak = stored("clustered-modes"), np.array([107.70, 110.24, 112.50, 114.00])
+    fourth_band = np.r_[weak, 124.01, 125.62, 126.98]
+
+    def squares(name):
+        estimates = fourth_band + run[name][:, 0, 0, 13:20]
+        return np.mean(np.abs(estimates[:, None] - weak[:, None]).min(axis=-1) ** 2, axis=1)
+
+    short, long = (
+        paired_ratio(squares(name), squares("ADMM + ESPRIT"))
+        for name in ("zoom, 16 taps", "zoom + ADMM, 129 taps")
+    )
+    gain = chapter_check("09", "AG-8", "under a quarter of the baseline's squared distance")
+    gain(long)
+    for judge, wrong in (gain, short), (chapter_check("09", "AG-8", "not even halve"), long):
+        with pytest.raises(AssertionError, match="FAILS"):
+            judge(wrong)
+
+
+@pytest.mark.parametrize(
+    ("words", "rival"),
+    [("finds as many as zoom", "no filter"), ("finds more of IV (a)", "filtered")],
+)
+def test_the_two_readings_of_decimation_by_2_do_not_pass_for_each_other(words, rival):
+    run = stored("without-the-shift")
+    zoom, unshifted = (
+        np.mean(run[name] < 0.5, axis=(1, 2)) for name in ("zoom, by 5", f"no shift, by 2, {rival}")
+    )
+    with pytest.raises(AssertionError, match="FAILS"):
+        chapter_check("09", "AG-10", words)(zoom - unshifted)
