@@ -74,6 +74,70 @@ def test_rounding_is_allowed_for(file):
     assert np.array_equal(stored_run(elsewhere, 50, "99 A run")["x"], np.load(file)["x"])
 
 
+def store_orders(monkeypatch, shape, trials=50):
+    """Store a table of decisions, and return a way to read it with `change` made to each trial."""
+
+    def read(change):
+        calls = []
+
+        def orders(rng):
+            found = rng.integers(5, size=shape)
+            change(found, len(calls))
+            calls.append(1)
+            return {"orders": found}
+
+        stored_run(orders, trials, "99 orders", live=1)
+        return len(calls)
+
+    with monkeypatch.context() as storing:
+        storing.setenv("SAMPLIB_STORE", "1")
+        read(lambda found, call: None)
+    return read
+
+
+@pytest.mark.parametrize(
+    "shape, rule",
+    [
+        ((200,), np.s_[7]),
+        ((96, 12), np.s_[:5, 4]),
+        ((12, 96), np.s_[4, :5]),
+        ((32, 12, 4), np.s_[3, 4, 1]),
+    ],
+)
+def test_one_changed_rule_fails_however_many_others_agree(file, monkeypatch, shape, rule):
+    def change(found, call):
+        found[rule] += 1
+
+    assert np.ones(shape)[rule].size < 0.01 * np.prod(shape)
+    with pytest.raises(AssertionError, match=r"values of 'orders' differ at \[:, "):
+        store_orders(monkeypatch, shape)(change)
+
+
+def test_a_rule_that_differs_only_now_and_then_fails_on_a_second_look(file, monkeypatch):
+    def change(found, call):
+        found[4] += call % 10 == 0
+
+    with pytest.raises(AssertionError, match=r"2 of 11 values of 'orders' differ at \[:, 4\]"):
+        store_orders(monkeypatch, (12,))(change)
+
+
+@pytest.mark.parametrize("shape, place", [((12,), 4), ((96, 12), (3, 4)), ((96, 12), 3)])
+def test_one_tipped_decision_passes_after_a_second_look(file, monkeypatch, capsys, shape, place):
+    def tip(found, call):
+        found[place] += call == 0
+
+    assert store_orders(monkeypatch, shape)(tip) > 2
+    assert "agree in all but" in capsys.readouterr().out
+
+
+def test_a_run_too_short_for_a_second_look_excuses_nothing(file, monkeypatch):
+    def tip(found, call):
+        found[4] += call == 0
+
+    with pytest.raises(AssertionError, match="not what this code gives"):
+        store_orders(monkeypatch, (12,), trials=5)(tip)
+
+
 def test_another_seed_reads_the_same_results_until_all_are_recomputed(file, monkeypatch):
     monkeypatch.setenv("SAMPLIB_SEED", "1")
     assert np.array_equal(stored_run(trial, 50, "99 A run")["x"], np.load(file)["x"])
