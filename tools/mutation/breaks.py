@@ -4,10 +4,10 @@ import ast
 import copy
 import inspect
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from types import CodeType, FunctionType, ModuleType
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 # The expressions that have been evaluated, in the functions that are watched.
 reached: set[ast.expr] = set()
@@ -50,7 +50,7 @@ def formula_nodes(node: ast.AST) -> Iterator[ast.expr]:
         yield from formula_nodes(child)
 
 
-def _replace_code(function: FunctionType, definition: ast.AST) -> None:
+def _replace_code(function: Any, definition: ast.AST) -> None:
     """Whoever has imported the function already gets the new code too."""
     code = compile(ast.unparse(definition), "<mutant>", "exec")
     (function.__code__,) = [
@@ -61,7 +61,7 @@ def _replace_code(function: FunctionType, definition: ast.AST) -> None:
 class Break(NamedTuple):
     """One wrong formula. Its `name` holds no line number, and so outlasts edits around it."""
 
-    function: FunctionType
+    function: Callable[..., Any]
     name: str
     definition: ast.FunctionDef
     node: ast.expr
@@ -80,7 +80,7 @@ def _functions(
             yield from _functions(getattr(owner, node.name), node.body)
         elif isinstance(node, ast.FunctionDef):
             found = getattr(owner, node.name)
-            yield inspect.unwrap(found.fget if isinstance(found, property) else found), node
+            yield inspect.unwrap(getattr(found, "fget", found)), node
 
 
 def watched_breaks(module: ModuleType) -> list[Break]:
