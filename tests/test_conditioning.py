@@ -92,3 +92,16 @@ def test_huge_bounds_do_not_overflow():
     ):
         assert 309 < bound < 2000
     assert_allclose(spectral_condition_bound(1e300, 200), 1e300)
+
+
+@pytest.mark.parametrize(
+    "function",
+    [
+        pole_conditions,
+        log10_pole_condition_bound,
+        log10_vandermonde_condition_bound,
+        log10_vandermonde_inverse_bound,
+    ],
+)
+def test_poles_may_be_given_as_integers(function):
+    assert function([1, -1], 5) == pytest.approx(function([1 + 0j, -1 + 0j], 5))

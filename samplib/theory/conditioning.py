@@ -64,7 +64,7 @@ def _log10_smith_bound(poles: ArrayLike, excess: float) -> np.ndarray:
     M = len(z)
     if M == 1:
         return np.zeros(1)
-    gaps = np.abs(z[:, None] - z)
+    gaps = np.abs(z[:, None] - z).astype(float)  # Integer poles must make room for infinity.
     np.fill_diagonal(gaps, np.inf)
     departure_squared = max(M + excess - np.sum(np.abs(z) ** 2), 0)  # Rounding can go below 0.
     return (M - 1) / 2 * np.log10(1 + departure_squared / ((M - 1) * gaps.min(axis=1) ** 2))
