@@ -5,6 +5,7 @@ from functools import partial
 import numpy as np
 import pytest
 from chapter_checks import chapter_check, statistical_calls
+from pages import ROOT
 
 from samplib.algebra import (
     exponential_sum,
@@ -76,6 +77,43 @@ def test_a_signal_that_halves_the_variance_is_no_counterexample():
     for words in "two modes", "five modes":
         with refused():
             chapter_check("03", "HS-11", words)(ratio)
+
+
+def threshold_batches(name, snr_db):
+    """Chapter 04's stored means for one tone in 71 samples, one for each batch of records."""
+    column = {-8: 4, -6: 6, 0: 11}[snr_db]
+    with np.load(ROOT / "samplib/book/simulations/04-threshold.npz") as run:
+        return run[name][:, column]
+
+
+@pytest.mark.parametrize("db", [-6, -8])
+def test_other_estimators_do_not_pass_for_the_periodograms_peak(db):
+    peak, bins = (threshold_batches(f"{name}, outliers", db) for name in ("peak", "bins"))
+    outliers = chapter_check(
+        "04", "EXP-8", "follow (4.12)", between=peak.mean(), on_bins=bins.mean()
+    )
+    outliers(peak)
+    for wrong in bins, threshold_batches("pencil, outliers", db):
+        with refused():
+            outliers(wrong)
+
+    bound, mse = tone_bound(71, 10 ** (db / 10)), threshold_batches("peak, MSE", db)
+    predicted = bound + peak.mean() * np.pi**2 / 3
+    as_predicted = chapter_check("04", "EXP-8", "of (4.13)", wrong={"half": 0.5, "twice": 2})
+    as_predicted(mse / predicted)
+    for wrong in mse / bound, threshold_batches("pencil, MSE", db) / predicted:
+        with refused():
+            as_predicted(wrong)
+
+
+def test_only_the_peak_reaches_the_bound_and_only_above_its_threshold():
+    reaches_the_bound = chapter_check("04", "EXP-8", "reaches the bound")
+    reaches_the_bound(threshold_batches("peak, MSE", 0) / tone_bound(71, 1))
+    for name, db in ("pencil", 0), ("peak", -6):
+        with refused():
+            reaches_the_bound(
+                threshold_batches(f"{name}, MSE", db) / tone_bound(71, 10 ** (db / 10))
+            )
 
 
 def extreme_cases(dampings):
