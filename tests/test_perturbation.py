@@ -12,7 +12,12 @@ from samplib.algebra import exponential_sum, poles_from, random_modes, vandermon
 from samplib.book.montecarlo import match_poles
 from samplib.methods.pencil import matrix_pencil
 from samplib.methods.polynomial import kumaresan_tufts
-from samplib.theory.perturbation import alpha_theta_variances, pole_response, pole_variance
+from samplib.theory.perturbation import (
+    _channel_response,
+    alpha_theta_variances,
+    pole_response,
+    pole_variance,
+)
 
 ESTIMATORS = {"pencil": matrix_pencil, "polynomial": kumaresan_tufts}
 every_method = pytest.mark.parametrize("method", ESTIMATORS)
@@ -171,3 +176,19 @@ def test_bad_input_is_named(change, error, message):
 def test_impossible_noise_is_named(poles, covariances, message):
     with pytest.raises(ValueError, match=message):
         alpha_theta_variances(poles, *pole_response([1], [1], 6, 2), *covariances)
+
+
+def test_the_response_for_several_channels_is_that_of_the_stacked_pencil():
+    z, N, L = np.exp([-0.02 + 0.7j, 0.03 + 1.5j]), 14, 5
+    b = np.array([[1, 2j], [0.5 - 1j, -1]])
+    clean = b @ z[:, None] ** np.arange(N)
+
+    def stacked_pencil(channels):
+        Y = np.vstack([[y[r : r + L + 1] for r in range(N - L)] for y in channels])
+        U, s, Vh = np.linalg.svd(Y[:, :-1])
+        A = U[:, :2].conj().T @ Y[:, 1:] @ Vh[:2].conj().T / s[:2, None]
+        return match_poles(np.linalg.eigvals(A), z)
+
+    nudges = 1e-7 * np.eye(2 * N).reshape(-1, 2, N)
+    measured = np.transpose([stacked_pencil(clean + w) - z for w in nudges]) / 1e-7
+    np.testing.assert_allclose(_channel_response(z, b, N, L), measured, atol=1e-6)
