@@ -50,3 +50,10 @@ def test_common_noise_that_is_taken_for_independent():
     price = gamma.isf(np.exp(-mode_price(128, False, 0.02)), 4)
     with pytest.raises(AssertionError, match="FAILS"):
         chapter_check("15", "CH-6", "shared ground")(power.sum(axis=2).max(axis=1) > price)
+
+
+@pytest.mark.parametrize("words, factor", [("summed spectra", 2), ("hundred times", 1)])
+def test_errors_that_are_another_multiple_of_the_bound(words, factor):
+    squares = factor * np.random.default_rng(0).standard_normal(1000) ** 2
+    with pytest.raises(AssertionError, match="FAILS"):
+        chapter_check("15", "CH-3", words)(squares)
