@@ -42,7 +42,9 @@ def cell_with(cells, words):
         ("RES-1", "** -(M - 1) / np.sqrt", "** -M / np.sqrt"),
         ("RES-2", "/ 2 / hiding_noise(size, srf, rho)", "/ hiding_noise(size, srf, rho)"),
         ("RES-2", "/ 2 / hiding_noise(size, srf, rho)", "/ 4 / hiding_noise(size, srf, rho)"),
-        ("RES-2", "np.sqrt(2 * 64) * hiding_noise", "hiding_noise"),
+        ("RES-2", "sigma = hiding_noise", "sigma = 1 / 2.5 * hiding_noise"),
+        ("RES-2", "sigma = hiding_noise", "sigma = 1 / 1.25 * hiding_noise"),
+        ("RES-2", "sigma = hiding_noise", "sigma = 1.25 * hiding_noise"),
         ("RES-3", "(4 + gaps) / gaps**2", "(4 + gaps) / gaps"),
         ("RES-3", "(2 + chi / 2) * np.prod", "(2 + chi / 2) / 3 * np.prod"),
         ("RES-3", "eps / chi**3", "eps / chi**2"),
@@ -54,6 +56,12 @@ def cell_with(cells, words):
         ("RES-7", "1.85 * price", "1.85 / 2 * price"),
         ("RES-7", "needs[180], 2", "needs[180], 4"),
         ("RES-9", "-3.5", "-1.5"),
+        ("RES-9", "steady, -2.5", "steady, -3.5"),
+        ("RES-10", "64**5 / 360", "64**5 / 180"),
+        ("RES-10", "64**7 / 50400", "64**7 / 201600"),
+        ("RES-10", "16.6 * tight**4", "16.6 * tight**6"),
+        ("RES-10", "(90, 2), (0, 4)", "(90, 4), (0, 4)"),
+        ("RES-10", 'quiet_fit(y, order=2, damping="none").poles', "matrix_pencil(y, 2, 21)"),
     ],
 )
 def test_a_wrong_formula_fails(cells, claim, right, wrong):
