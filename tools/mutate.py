@@ -115,7 +115,9 @@ def remembering(judge: Judge, log: Path) -> Judge:
     return remembered
 
 
-def try_module(module: str, breaks: list[Break], judge: Judge, recheck: bool) -> Counter[str]:
+def try_module(
+    module: str, breaks: list[Break], judge: Judge, recheck: bool, chapters: bool = True
+) -> Counter[str]:
     """Count the outcomes, and print those that need a look as lines for the module's TOML file."""
     file = HARMLESS / f"{module}.toml"
     tables = tomllib.loads(file.read_text("utf-8")) if file.exists() else {}
@@ -124,7 +126,8 @@ def try_module(module: str, breaks: list[Break], judge: Judge, recheck: bool) ->
     for wrong in breaks:
         function = wrong.function.__name__
         reasons = explained & {(function, wrong.name), (function, "*")}
-        outcome = "survived" if reasons and not recheck else judge(module, wrong)
+        # A reason says why a chapter need not notice. The unit tests are still asked.
+        outcome = "survived" if reasons and chapters and not recheck else judge(module, wrong)
         if outcome == "caught":
             counts["caught"] += 1
             continue
@@ -141,7 +144,7 @@ def try_module(module: str, breaks: list[Break], judge: Judge, recheck: bool) ->
         if heading != function:
             print(f"\n[{(heading := function)}]  # in {file.name}")
         print(f"{line}  # line {wrong.node.lineno}, {outcome}", flush=True)
-    for function, name in sorted(unused):
+    for function, name in sorted(unused if chapters else []):
         print(f"# {file.name} has an entry that explains no survivor: [{function}] {name}")
     return counts
 
@@ -185,7 +188,10 @@ def main() -> None:
             breaks[module] = watched_breaks(importlib.import_module(f"samplib.{package}.{module}"))
         judge = chapter_judge(arguments.only) if chapters else unit_test_judge()
         judge = remembering(judge, log)
-        counts = {name: try_module(name, breaks[name], judge, arguments.recheck) for name in chosen}
+        counts = {
+            name: try_module(name, breaks[name], judge, arguments.recheck, chapters)
+            for name in chosen
+        }
 
     counts["all"] = sum(counts.values(), Counter())
     print(f"\n| module | {' | '.join(COLUMNS)} |\n|---|{'--:|' * len(COLUMNS)}")
