@@ -62,6 +62,8 @@ def cell_with(cells, words):
         ("RES-10", "16.6 * tight**4", "16.6 * tight**6"),
         ("RES-10", "(90, 2), (0, 4)", "(90, 4), (0, 4)"),
         ("RES-10", 'quiet_fit(y, order=2, damping="none").poles', "matrix_pencil(y, 2, 21)"),
+        ("RES-10", "for fb in (True, False)", "for fb in (False, False)"),
+        ("RES-10", "for fb in (True, False)", "for fb in (True, True)"),
     ],
 )
 def test_a_wrong_formula_fails(cells, claim, right, wrong):
