@@ -18,14 +18,19 @@ from samplib.book.detection import Setting
 
 # Each constant, with the value that switches its rule off.
 RULES = {
-    "_least_squares.refine": {"_LEAST_TURN": 0, "_NARROWEST": 1e6, "_MOST_HOPE": 1e12},
-    "_search.judge": {"_STRONG": np.inf},
-    "_search.loop": {"_LAST_DOUBT": 1, "_HOPES": 1, "_PATIENCE": 1000},
-    "_search.peaks": {"_SHADOW": 0, "_GROWING": -1e6, "_NEGLIGIBLE_LEAK": 0},
-    "_search.prices": {"_MOST_CAUTION": 1, "_STRONG_LINE": np.inf, "_EDGE_BINS": 0},
-    "_search.splits": {"_LINE_SHAPE_ERROR": 0, "_MOST_MISFIT": 1e30, "_TREND": 0, "_PULSE": np.inf},
-    "_search.starts": {"_PACKED": 0},
-    "_search.default": {"_EDGE_BARS": 0},
+    "_fit.least_squares.refine": {"_LEAST_TURN": 0, "_NARROWEST": 1e6, "_MOST_HOPE": 1e12},
+    "_fit.search.judge": {"_STRONG": np.inf},
+    "_fit.search.loop": {"_LAST_DOUBT": 1, "_HOPES": 1, "_PATIENCE": 1000},
+    "_fit.search.peaks": {"_SHADOW": 0, "_GROWING": -1e6, "_NEGLIGIBLE_LEAK": 0},
+    "_fit.search.prices": {"_MOST_CAUTION": 1, "_STRONG_LINE": np.inf, "_EDGE_BINS": 0},
+    "_fit.search.splits": {
+        "_LINE_SHAPE_ERROR": 0,
+        "_MOST_MISFIT": 1e30,
+        "_TREND": 0,
+        "_PULSE": np.inf,
+    },
+    "_fit.search.starts": {"_PACKED": 0},
+    "_fit.search.default": {"_EDGE_BARS": 0},
     "methods._rank": {
         "_ABYSS": 0,
         "_HIDDEN_POWER": 1e300,

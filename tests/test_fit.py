@@ -10,7 +10,7 @@ from numpy.testing import assert_allclose
 from scipy.optimize import least_squares
 
 from samplib import FitWarning, fit
-from samplib._least_squares import Model, refine
+from samplib._fit.least_squares import Model, refine
 from samplib.algebra import exponential_sum, poles_from, random_modes, white_noise
 from samplib.book.calibration import Signal, quiet_fit
 from samplib.book.montecarlo import match_poles
@@ -199,7 +199,7 @@ def test_a_refinement_that_is_cut_short_gets_a_warning(monkeypatch):
     def one_step_from_afar(model, **_options):
         return refine(Model(model.data, model.s + 0.01j), steps=1)
 
-    monkeypatch.setattr("samplib._search.default.refine", one_step_from_afar)
+    monkeypatch.setattr("samplib._fit.search.default.refine", one_step_from_afar)
     with pytest.warns(FitWarning) as caught:
         fit(TONE)
     assert any("did not converge" in str(each.message) for each in caught)

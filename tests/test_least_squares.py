@@ -11,7 +11,7 @@ from numpy.testing import assert_allclose
 from scipy.linalg import block_diag
 from scipy.optimize import least_squares
 
-from samplib._least_squares import Model, Samples, refine, removal_losses, variances
+from samplib._fit.least_squares import Model, Samples, refine, removal_losses, variances
 from samplib.algebra import white_noise
 
 

@@ -21,10 +21,10 @@ LAYERS = {
     "_record": 0,
     "methods": 1,
     "theory": 1,
-    "_least_squares": 2,
-    "_search": 3,
-    "_diagnosis": 4,
-    "_fitting": 5,
+    "least_squares": 2,
+    "search": 3,
+    "diagnosis": 4,
+    "interface": 5,
 }
 SOURCES = sorted((ROOT / "samplib").rglob("*.py"))
 
@@ -119,7 +119,8 @@ def test_a_chapter_uses_only_public_names(path):
 
 def test_imports_point_down():
     def layer(parts):
-        return LAYERS.get(parts[1].removesuffix(".py"), 6) if len(parts) > 1 else 6
+        names = [part.removesuffix(".py") for part in parts[1:] if part != "_fit"]
+        return LAYERS.get(names[0], 6) if names else 6
 
     upward = [
         (path.name, name)

@@ -15,7 +15,7 @@ from scipy.optimize import curve_fit
 from benchmarks import faults
 from benchmarks.faults import T, X
 from samplib import FitWarning, Record, fit
-from samplib._fitting import pipeline
+from samplib._fit.interface import pipeline
 from samplib.book.calibration import Signal, quiet_fit
 
 rng_of = np.random.default_rng

@@ -30,7 +30,7 @@ def test_the_unrefined_pencil_does_not_reach_the_bound():
 
 
 def test_three_times_the_rates_give_too_many_false_alarms(monkeypatch):
-    monkeypatch.setattr("samplib._search.prices._UNDAMPED_RATE", 3 * 0.035)
+    monkeypatch.setattr("samplib._fit.search.prices._UNDAMPED_RATE", 3 * 0.035)
     judge = chapter_check("12", "FIT-4", "false alarms")
     refuses(judge, false_alarms(71, False, 600))
     refuses(judge, events(17 / 120, 120))

@@ -82,8 +82,8 @@ def test_a_band_at_its_own_rate_agrees_with_the_full_rate(real, band, order_give
     y = (x.real if real else x) + white_noise(rng_of(0), len(n), 0.1, real)
     options = {"band": band, "order": 2 * (1 + real) if order_given else None}
     full = fit(y, **options)
-    monkeypatch.setattr("samplib._search.default._WORK", 0)
-    monkeypatch.setattr("samplib._search.default.FEW_POLES", 1)
+    monkeypatch.setattr("samplib._fit.search.default._WORK", 0)
+    monkeypatch.setattr("samplib._fit.search.default.FEW_POLES", 1)
     zoomed = fit(y, **options)
     assert not np.array_equal(zoomed.frequency, full.frequency)
     assert_allclose(zoomed.noise_std, full.noise_std, rtol=0.1)

@@ -6,9 +6,9 @@ from scipy.linalg import toeplitz
 from scipy.stats import multivariate_normal
 
 from benchmarks.faults import slow_modes, wandering
-from samplib._diagnosis.wander import _as_noise, _cosines
-from samplib._least_squares import Samples
-from samplib._search import piece_cost
+from samplib._fit.diagnosis.wander import _as_noise, _cosines
+from samplib._fit.least_squares import Samples
+from samplib._fit.search import piece_cost
 from samplib.book.calibration import quiet_fit
 
 N = 64

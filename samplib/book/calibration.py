@@ -7,12 +7,12 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy.signal import lfilter
 
-from samplib._diagnosis import FitWarning
-from samplib._fitting.pipeline import fit
-from samplib._fitting.result import Fit
-from samplib._fitting.summary import QUANTITIES
-from samplib._least_squares import Samples
-from samplib._search import default_fit, noise_spectrum
+from samplib._fit.diagnosis import FitWarning
+from samplib._fit.interface.pipeline import fit
+from samplib._fit.interface.result import Fit
+from samplib._fit.interface.summary import QUANTITIES
+from samplib._fit.least_squares import Samples
+from samplib._fit.search import default_fit, noise_spectrum
 from samplib.algebra import exponential_sum, white_noise
 from samplib.book.montecarlo import monte_carlo
 from samplib.book.stored import stored_run

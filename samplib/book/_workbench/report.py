@@ -7,9 +7,9 @@ from dataclasses import replace
 import ipywidgets as widgets
 
 from samplib import Fit
-from samplib._fitting.summary import DERIVED, left_out, written
-from samplib._fitting.table import Table, strongest
-from samplib._fitting.words import channel_names, labelled, units
+from samplib._fit.interface.summary import DERIVED, left_out, written
+from samplib._fit.interface.table import Table, strongest
+from samplib._fit.interface.words import channel_names, labelled, units
 from samplib.book._workbench.parts import menu, refill, row, show_if
 from samplib.book._workbench.saving import Saving
 from samplib.book._workbench.sound import players

@@ -5,8 +5,8 @@ from typing import Any
 
 import ipywidgets as widgets
 
-from samplib._fitting.request import METHODS
-from samplib._fitting.words import units
+from samplib._fit.interface.request import METHODS
+from samplib._fit.interface.words import units
 from samplib._record import Record
 from samplib.book._workbench import ranges
 from samplib.book._workbench.parts import box, labelled, menu, row

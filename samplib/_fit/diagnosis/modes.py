@@ -1,0 +1,104 @@
+"""Doubts about the modes themselves."""
+
+import numpy as np
+
+from samplib._fit.diagnosis.case import Case
+from samplib._fit.least_squares import refine, variances
+from samplib._fit.search import Prices, noise_spectrum
+
+_CLEARLY_DAMPED = 5  # error bars from zero
+_CANCELLING = 100  # times the record's energy, in a single mode
+_NEIGHBOURS = 0.15  # the overlap of tones just over a bin apart: less, and modes are resolved
+# Error bars hold for modes that are this many bars apart. Two modes on one line need far more:
+# a line that is no exponential yields a pair about as clear as the noise allows.
+_APART, _APART_ON_ONE_LINE = 6, 60
+_CHANGING = 3  # error bars of decay or growth
+_FROM_NOTHING = 0.2  # Two modes that start at less than this share of their size are a slow rise.
+
+
+def unresolved(case: Case) -> str | None:
+    model, inside = case.model, case.inside
+    i, k = np.nonzero((case.overlaps > _NEIGHBOURS) & (inside | inside[:, None]))
+    if not len(i) or case.found.at_limit:
+        return None
+    levels = case.found.levels
+    found = variances(model, levels) if levels.ndim == 1 else case.found.find_errors()
+    spread = np.maximum(found.alpha, found.theta)
+    step = model.s[i] - model.s[k]
+    distance = np.hypot(step.real, np.angle(np.exp(1j * step.imag)))
+    bars_apart = distance / np.sqrt(spread[i] + spread[k] + 1e-300)
+    # Decays always overlap, and so does the pair that makes a slow rise.
+    turning = np.abs(model.s.imag) > np.abs(model.s.real) + 1 / model.data.span
+    first, second = np.atleast_2d(model.b[..., i], model.b[..., k])
+    b = np.linalg.norm([first, second], axis=1)
+    rise = np.linalg.norm(first + second, axis=0) < _FROM_NOTHING * b.max(axis=0)
+    # Steady tones are what they seem. It takes decay or growth to draw another shape.
+    changing = model.s.real**2 > _CHANGING**2 * found.alpha
+    one_line = case.one_line[i, k] & turning[i] & turning[k] & ~rise
+    one_line &= changing[i] | changing[k]
+    doubtful = bars_apart < np.where(one_line, _APART_ON_ONE_LINE, _APART)
+    doubtful &= b.min(axis=0) > np.min(model.data.quantum)  # Less describes the rounding.
+    if not doubtful.any():
+        return None
+    strongest = i[doubtful][np.argmax(model.energies[i[doubtful]])]
+    return (
+        f"The modes near {case.asked.frequency(model.s.imag[strongest])} are not resolved. They "
+        "may be a close pair, or one line that is no exponential. Their sum is reliable, but not "
+        "each by itself, nor its error bars. Fit a shorter part to see whether the line changes."
+    )
+
+
+def not_converged(case: Case) -> str | None:
+    if case.model.converged or case.found.at_limit:
+        return None
+    return (
+        "The refinement did not converge. Lower the order, narrow the band, or restrict the "
+        'damping to "decaying" or "none".'
+    )
+
+
+def damped_both_ways(case: Case) -> str | None:
+    if case.asked.method != "pencil-fb":
+        return None
+    free = refine(case.model, steps=5)
+    bars = np.sqrt(variances(free).alpha * noise_spectrum(free).near(free.s))
+    if (np.abs(free.s.real) > _CLEARLY_DAMPED * bars + 1e-10)[case.inside].any():
+        return 'Method "pencil-fb" assumes undamped modes, and these are damped. Use "pencil".'
+    return None
+
+
+def too_many_poles(case: Case) -> str | None:
+    if case.found.at_limit:
+        return (
+            f"The search stops at {case.found.at_limit} poles. Fit one band at a time to see more."
+        )
+    return None
+
+
+def cancelling(case: Case) -> str | None:
+    data = case.model.data
+    most = _CANCELLING * np.vdot(data.y, data.y).real * data.N / data.present
+    if not (huge := case.inside & (case.model.energies > most)).any():
+        return None
+    where = case.asked.frequency(case.model.s.imag[huge][0])
+    return (
+        f"Modes near {where} are far larger than the data, "
+        "and cancel: their sum is reliable, but their amplitudes are not. A trend or a repeated "
+        'pole does this. Try baseline="linear", or lower the order.'
+    )
+
+
+def faint(case: Case) -> str | None:
+    if case.asked.searched:
+        return None
+    model = case.model
+    price = Prices(model.data, case.asked.band)(model.s.imag, False)
+    if (gains := case.found.gains) is None:
+        gains = model.energies / model.pole_counts / case.found.levels
+    faint = case.inside & (gains < price)
+    if not faint.any():
+        return None
+    return (
+        f"The mode at {case.asked.frequency(model.s.imag[faint][0])} is so faint that it could be "
+        "noise. Lower the order, or give a band if you expect a line there."
+    )

@@ -1,0 +1,110 @@
+"""What the linearised model says of its own parameters: their errors, and their worth.
+
+Errors are held as rows, one for each independent source of error: the covariance is RᵀR.
+"""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from samplib._fit.least_squares.model import Model, inverse_root, times_amplitudes
+
+
+class Errors(NamedTuple):
+    """For each mode, the variances of |b|, arg b, α and θ, and the covariance of α with θ."""
+
+    amplitude: np.ndarray
+    phase: np.ndarray
+    alpha: np.ndarray
+    theta: np.ndarray
+    alpha_theta: np.ndarray
+
+
+def _per_part(model: Model) -> float:
+    """The variance of one real number, in noise of σ = 1."""
+    return 1 if model.data.real else 0.5
+
+
+def exponent_errors(model: Model) -> np.ndarray:
+    """Rows for the errors of Re s and Im s, in noise of σ = 1."""
+    system = model.linearised
+    return inverse_root(system.H, system.sizes, model.free(model.damped)) * _per_part(model) ** 0.5
+
+
+def _drags(model: Model, moves: np.ndarray) -> np.ndarray:
+    """How the sources that move the exponents drag Re b and Im b along, in each channel."""
+    answer = model.root.swapaxes(-1, -2) @ model.linearised.coupling
+    return -moves @ times_amplitudes(answer, model.b[..., None, :]).swapaxes(-1, -2)
+
+
+def variances(
+    model: Model, levels: np.ndarray | float = 1.0, moves: np.ndarray | None = None, lead: float = 0
+) -> Errors:
+    """The diagonal of the inverse Fisher matrix: the Cramér–Rao bound at the estimates.
+
+    Each mode feels noise of its own level in each channel, and what is held has no error. The
+    exponents' errors may be given, as `moves`. Amplitudes are those of `lead` samples earlier.
+    """
+    if not len(model):
+        return Errors(*np.zeros((2, *model.b.shape)), *np.zeros((3, 0)))
+    moved = levels if moves is None else 1.0
+    moves = exponent_errors(model) if moves is None else moves
+    # Along b and across it, an error changes the size and the phase.
+    b, turned = model.b[..., None, :], np.exp(-1j * np.angle(model.b))[..., None, :]
+    ds = np.ascontiguousarray(moves).view(complex)
+    dragged = (_drags(model, moves).view(complex) - lead * b * ds) * turned
+    direct = np.ascontiguousarray(model.root).view(complex) * turned
+    size, across = (
+        moved * np.sum(part(dragged) ** 2, axis=-2)
+        + levels * _per_part(model) * np.sum(part(direct) ** 2, axis=-2)
+        for part in (np.real, np.imag)
+    )
+    return Errors(
+        size * np.exp(-2 * lead * model.s.real),
+        across * model.phased / np.maximum(np.abs(model.b) ** 2, 1e-280),
+        *(moved * x.sum(axis=0) for x in (ds.real**2, ds.imag**2, -ds.real * ds.imag)),
+    )
+
+
+def baseline_with_variances(
+    model: Model, level: float, moves: np.ndarray | None = None
+) -> tuple[np.ndarray, np.ndarray]:
+    """Of one channel: the baseline's value at n = 0 and any slope, and each part's variance."""
+    terms, data = model.data.baseline, replace(model.data, baseline=0)
+    weights = 1.0 if data.weights is None else data.weights
+    powers = np.vander(data.n / data.span, terms, increasing=True).T * weights
+    duals = np.linalg.pinv(powers.T) / data.span ** np.arange(terms)[:, None]
+    basis, rows = data.basis(model.s), np.ascontiguousarray(duals, data.y.dtype)
+    found = level * _per_part(model) * np.sum(duals**2, axis=1)
+    if len(model):  # What the modes get wrong, the baseline makes up for.
+        moves = exponent_errors(model) * np.sqrt(level) if moves is None else moves
+        by_b = basis.correlate(rows, slopes=False).T
+        by_s = times_amplitudes(basis.correlate(rows, slopes=True), model.b).T
+        found += level * _per_part(model) * np.sum((model.root @ by_b) ** 2, axis=0)
+        found += np.sum((_drags(model, moves) @ by_b + moves @ by_s) ** 2, axis=0)
+    return duals @ (data.y - basis.combine(model.b)), found
+
+
+def removal_losses(model: Model) -> np.ndarray:
+    """By how much the RSS would rise without each mode, if the others' answer were linear.
+
+    That is xᵀC⁻¹x, for the change x = (b, 0) of the mode's own parameters and their block C.
+    """
+    M, C = len(model), model.data.C
+    moves = exponent_errors(model) / _per_part(model) ** 0.5
+    # For each mode, the rows of Re b and Im b in each channel, and then of Re s and Im s.
+    rows = np.concatenate(
+        [_drags(model, moves).reshape(C, 2 * M, M, 2), moves.reshape(1, -1, M, 2)]
+    )
+    rows = rows.transpose(2, 1, 0, 3).reshape(M, 2 * M, -1)
+    blocks = rows.swapaxes(1, 2) @ rows
+    direct, each = model.root.reshape(-1, 2 * M, M, 2).swapaxes(1, 2), np.arange(C)
+    blocks.reshape(M, C + 1, 2, C + 1, 2)[:, each, :, each] += direct.swapaxes(2, 3) @ direct
+    scale = 1 / np.sqrt(np.maximum(blocks.diagonal(0, 1, 2), 1e-280))
+    balanced = blocks * scale[:, :, None] * scale[:, None, :]
+    balanced[:, range(2 * C + 2), range(2 * C + 2)] = 1 + 1e-12  # What is held has only this entry.
+    x = np.zeros((M, C + 1), complex)
+    x[:, :C] = model.b.reshape(C, M).T
+    x = x.view(float) * scale
+    return np.sum(x * np.linalg.solve(balanced, x[..., None])[..., 0], axis=1)

@@ -1,0 +1,79 @@
+"""Move the exponents to a least-squares optimum, by Levenberg–Marquardt steps."""
+
+import numpy as np
+
+from samplib._fit.least_squares.model import Model, inverse_root
+
+# A line of a record of length N is at least about this many 1/N wide, in radians.
+_NARROWEST = 3
+# An oscillation that hardly turns needs a huge amplitude, and at 0 or π it loses a pole. It must
+# turn by this share of its own width, or by _ENOUGH_TURN radians a sample.
+_LEAST_TURN, _ENOUGH_TURN = 0.2, 0.3
+_STIFFEN, _RELAX = 10, 3  # the factors on the restraint after a failed step, and after a good one
+_MOST_HOPE = 3  # The steps to come seldom gain more than this many times the next one's promise.
+_CREEPING = 0.1  # in log-likelihood a mode: steps so small along a flat valley change nothing
+
+
+def _limits(model: Model, thetas: np.ndarray | None) -> tuple[np.ndarray, np.ndarray]:
+    """The lowest and the highest values for the parts of s."""
+    data, s = model.data, model.s
+    low, high = np.empty((2, len(s), 2))
+    low[:], high[:] = (-data.alpha_range[1], -np.inf), (-data.alpha_range[0], np.inf)
+    if data.real:
+        room = np.minimum(_LEAST_TURN * (np.abs(s.real) + 1 / data.span), _ENOUGH_TURN)
+        # One that starts closer may stay, but comes no closer.
+        low[:, 1] = np.minimum(np.minimum(s.imag, np.pi - s.imag), room)
+        high[:, 1] = np.pi - low[:, 1]
+    if thetas is not None:
+        low[:, 1], high[:, 1] = np.maximum(low[:, 1], thetas[0]), np.minimum(high[:, 1], thetas[1])
+    return low.ravel(), high.ravel()
+
+
+def refine(
+    model: Model,
+    steps: int = 100,
+    tolerance: float = 1e-4,
+    goal: float = np.inf,
+    thetas: np.ndarray | None = None,
+    colour: np.ndarray | None = None,
+) -> Model:
+    """Step until the next step promises less than `tolerance` in log-likelihood for each mode.
+
+    It gives up early where the RSS will not fall to `goal`. `thetas` holds the lowest and the
+    highest frequency that each mode may take, and `colour` the noise near it over the mean noise.
+    """
+    if not len(model):
+        return model
+    data, restraint, gained = model.data, 1.0, 0.0
+    low, high = _limits(model, thetas)
+    colour = np.ones(2 * len(model)) if colour is None else colour.repeat(2)
+    movable = model.free(model.damped)
+    for _ in range(steps):
+        H, g, sizes, _ = model.linearised
+        x = model.s.view(float)
+        free = movable & np.where(g > 0, x < high, x > low)
+        noise = model.rss / data.count  # for each real number
+        enough = 2 * tolerance * len(model) * noise + data.floor
+        # The linear model holds for about a line's width. A restraint of 1 is a prior of that
+        # size: it holds back a faint mode that would get lost, and a clear one does not feel it.
+        reach = (np.abs(model.s.real) + _NARROWEST / data.span).repeat(2)
+        while True:
+            root = inverse_root(H + np.diag(restraint * noise * colour / reach**2), sizes, free)
+            step = root @ g @ root
+            promises = step * g
+            if (
+                not abs(promises @ (1 / colour)) > enough
+                or model.rss - _MOST_HOPE * promises.sum() > goal
+            ):
+                return model
+            moved = x + np.minimum(np.maximum(step, -reach), reach)
+            moved = np.where(free, np.minimum(np.maximum(moved, low), high), x)
+            # Only the exponents take the step. The amplitudes are projected anew.
+            trial = Model(data, moved.view(complex), model.damped)
+            if trial.rss < model.rss:
+                break
+            restraint = max(_STIFFEN * restraint, 1.0)
+        gained = (model.rss - trial.rss) / (2 * noise * colour.sum() / 2)
+        model, restraint = trial, restraint / _RELAX
+    model.converged = gained < _CREEPING
+    return model

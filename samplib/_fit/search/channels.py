@@ -1,0 +1,186 @@
+"""Several channels with shared exponents. Chapter 15.
+
+The exponents are fitted to mixtures of the channels whose noises are independent and of one size.
+A mixture of sums of modes has the same exponents. Each channel's own amplitudes then follow by
+linear least squares. The noise is known only after a fit, so the two are found in turn.
+"""
+
+from collections.abc import Callable
+from functools import partial
+
+import numpy as np
+from scipy import fft
+from scipy.ndimage import maximum_filter1d, uniform_filter1d
+from scipy.signal.windows import tukey
+
+from samplib._fit.least_squares import Model, Samples, exponent_errors, over_channels, variances
+from samplib._fit.search.band import Band
+from samplib._fit.search.estimate import Estimate
+from samplib._fit.search.mixing import balanced, can_mix, coherence, correlated, decorrelated
+from samplib._fit.search.noise import noise_spectrum
+from samplib._fit.search.starts import interpolated
+from samplib._fit.search.weights import (
+    MOST_WEIGHINGS,
+    SAME_WEIGHTS,
+    change,
+    look_like_counts,
+    mean_variance,
+    poisson,
+    prediction,
+    suggested,
+)
+
+_MOST_ROUNDS = 3  # One is the rule in white noise.
+_BALANCED = 2  # Weights that are wrong by up to this factor add at most 12% to a variance.
+_SAME_COHERENCE = 1.25  # Its estimate scatters by about this factor.
+_COPY = 1e-12  # the squared sine of the angle between a channel and a multiple of it
+_TWIN = 0.01  # e-folds over the record: so close, a mode and its twin span its derivative
+_MOST_USED = 0.5  # of the samples, by the modes and their twins: the rest must show the noise
+_ENOUGH_SAMPLES = 32  # to measure a channel's noise, in a record where others have far more
+# A first look at the noise tapers this share of the record. A line then leaks over so many bins.
+_TAPERED, _LINE_BINS = 0.25, 5
+_LINE_HEIGHT = 3  # standard deviations above the usual height, which noise seldom reaches
+_ROOM_BETWEEN_LINES = 64  # samples; with fewer, that look sees the signal too
+
+
+def jointly(
+    data: Samples, solve: Callable[[Samples], Estimate], band: Band = None, counts: bool = False
+) -> Estimate:
+    """The channels' modes, with the exponents that `solve` finds in their mixtures."""
+    useful = _useful(data)
+    chosen = data.channel(useful)
+    like_counts = counts or look_like_counts(data)
+    mixable = not like_counts and can_mix(chosen)  # A mixture of counts is not counts.
+    noise, share = _rough_noise(data)
+    noise = noise / _profile(data)
+    trusted = data.present >= _ROOM_BETWEEN_LINES and not like_counts
+    weighted = noise * trusted
+    for rounds in range(1, _MOST_ROUNDS + 1):
+        if mix := mixable and correlated(weighted[useful], data, share):
+            mixtures, left = decorrelated(chosen, noise[useful], share)
+        else:
+            mixtures, left = balanced(chosen, noise[useful]), weighted[useful]
+        mixtures.coherence = coherence(left)
+        found = solve(mixtures.channel(0) if mixtures.C == 1 else mixtures)
+        own = _own_amplitudes(data, found.model, counts)
+        # Given noise is taken at its word, so a rough mixture won't do.
+        hasty = rounds == 1 and mix and data.absolute
+        if found.at_limit or (_settled(found.model, mixable, rounds > 1) and not hasty):
+            break
+        loose = _loosened(own)
+        noise = np.nan_to_num(data.values - prediction(loose)) / _profile(loose.data)
+        weighted, share = loose.residual, _unused_share(loose)
+    return _in_channels(found, own, band)
+
+
+def _useful(data: Samples) -> np.ndarray:
+    """The channels that have enough samples, and are no copy of a fuller one."""
+    present = np.count_nonzero(~np.isnan(data.values), axis=1)
+    ranked = np.argsort(-present, kind="stable")
+    ranked = ranked[present[ranked] >= min(_ENOUGH_SAMPLES, present.max() / 2)]
+    # Large offsets make any channels look parallel, but not their steps.
+    copies = _parallel(data.values[ranked]) & _parallel(np.diff(data.values[ranked]))
+    return np.sort(ranked[~np.triu(copies, 1).any(axis=0)])
+
+
+def _parallel(rows: np.ndarray) -> np.ndarray:
+    """Which rows are multiples of each other, in the three or more samples that both have."""
+    there, rows = 1.0 * ~np.isnan(rows), np.nan_to_num(rows)
+    energies = np.abs(rows) ** 2 @ there.T
+    products = np.abs(rows @ rows.conj().T) ** 2
+    return (products > (1 - _COPY) * energies * energies.T) & (there @ there.T > 2)
+
+
+def _rough_noise(data: Samples) -> tuple[np.ndarray, float]:
+    """The channels with their lines filtered out, and the share of the noise that this keeps."""
+    y, window = interpolated(data, data.n), tukey(data.N + 2, _TAPERED)[1:-1]
+    spectra = fft.fft((y - y.mean(axis=1, keepdims=True)) * window)
+    power = np.abs(spectra) ** 2 + 1e-280
+    heights = np.mean(power / np.median(power, axis=1, keepdims=True), axis=0)
+    heights = uniform_filter1d(heights, _LINE_BINS, mode="wrap")
+    low, usual = np.quantile(heights, [0.16, 0.5])  # a standard deviation apart
+    line = usual + _LINE_HEIGHT * (usual - low)
+    quiet = maximum_filter1d(heights, _LINE_BINS, mode="wrap") <= line
+    quiet |= not quiet.any()
+    share = quiet.mean() * np.mean(window**2)
+    rows = fft.ifft(spectra * quiet) / np.sqrt(share)
+    return np.where(data.missing, 0, rows.real if data.real else rows), share
+
+
+def _loosened(model: Model) -> Model:
+    """The model with a twin beside each mode, so that errors of the exponents leave no residual.
+
+    They would be the same in every channel, and pass for correlated noise.
+    """
+    data = model.data
+    if not 0 < 2 * model.pole_counts.sum() < _MOST_USED * data.present:
+        return model
+    return Model(data, np.append(model.s, model.s - _TWIN / data.span))
+
+
+def _profile(data: Samples) -> np.ndarray | float:
+    """One course of the noise's size for all the channels, which leaves their correlation alone."""
+    if data.sigma is None:
+        return 1.0
+    squares = np.broadcast_to(data.sigma**2, data.y.shape)
+    return np.sqrt(np.mean(squares / squares.mean(axis=1, keepdims=True), axis=0))
+
+
+def _unused_share(model: Model) -> float:
+    """Of a channel's degrees of freedom, the share that its amplitudes have left."""
+    data = model.data
+    return max(data.present - data.baseline - model.pole_counts.sum(), 1) / data.present
+
+
+def _settled(model: Model, mixable: bool, lenient: bool) -> bool:
+    """Whether the mixtures leave the noise that was expected of them.
+
+    After a second round we are lenient: coloured noise is worth fewer samples, and a mixture may
+    have no noise at all.
+    """
+    data = model.data
+    if data.C == 1:
+        return True
+    noise = noise_spectrum(model)
+    power, share = noise.each.mean(), _unused_share(model)
+    if lenient:
+        share *= noise.mean() ** 2 / np.average(noise.levels**2, 0, noise.bins)
+    usual = np.median(power) if lenient else power.min()
+    if data.sigma is None and power.max() > _BALANCED * usual:
+        return False
+    if abs(np.log(coherence(model.residual) / data.coherence)) > np.log(_SAME_COHERENCE):
+        return False
+    return not (mixable and correlated(model.residual, data, share))
+
+
+def _own_amplitudes(data: Samples, joint: Model, counts: bool) -> Model:
+    """Each channel's fit with the joint exponents, under its own weights."""
+    model = Model(poisson(data) if counts else data, joint.s, joint.damped)
+    for _ in range(0 if joint.data.sigma is None else MOST_WEIGHINGS):
+        weighted = suggested(model, noise_spectrum(model).white, counts)
+        if change(model.data, weighted) <= (SAME_WEIGHTS if counts else data.C):
+            break
+        model = Model(weighted, joint.s, joint.damped)
+    model.converged = joint.converged
+    return model
+
+
+def _in_channels(found: Estimate, own: Model, band: Band) -> Estimate:
+    """The mixtures' estimate, with each channel's own amplitudes and noise."""
+    joint, noise, moves = found.model, noise_spectrum(own).each, found.moves
+    if moves is None and len(joint):
+        moves = exponent_errors(joint) * np.sqrt(found.levels).repeat(2)
+    if moves is not None:
+        # Mixtures from an estimated covariance are not quite the best. And coherent noise may
+        # come in a mode's own shape: we allow for halfway to that worst case.
+        moves = moves * np.sqrt((1 + joint.data.coherence) / 2 / joint.data.unfitted)
+    gains = joint.channel_energies / joint.pole_counts / noise_spectrum(joint).each.near(joint.s)
+    levels = noise.near(own.s)
+    return found._replace(
+        model=own,
+        noise_level=noise.mean(band) * mean_variance(own.data),
+        levels=levels,
+        find_errors=partial(variances, own, levels, moves),
+        moves=moves,
+        gains=over_channels(gains),
+    )

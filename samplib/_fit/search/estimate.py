@@ -1,0 +1,62 @@
+"""What any method hands to the floors above."""
+
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from samplib._fit.least_squares import Errors, Model, over_channels
+from samplib._fit.search.band import Band, in_band
+from samplib._fit.search.judge import rough
+from samplib._fit.search.noise import noise_spectrum, periodogram
+from samplib._fit.search.peaks import PeakFinder, apart, promising
+from samplib._fit.search.prices import Prices
+from samplib._fit.search.splits import mends_a_shape
+from samplib.methods._rank import as_rare
+
+_NO_PEAK = 20  # The periodogram of white noise passes ln(20 N) times its mean in 1 record of 20.
+_PEAKS_TRIED = 3  # The highest peak may be a hump of noise, and a lower one a line.
+_CLEAR = 2  # times its price
+
+
+class Estimate(NamedTuple):
+    """What a method found. The model may hold modes outside the band.
+
+    With channels, the noise's levels and the errors of the amplitudes have a row for each.
+    """
+
+    model: Model
+    noise_level: Any  # the mean power of the noise, in the band
+    levels: np.ndarray  # the noise that each mode feels
+    find_errors: Callable[..., Errors]  # They can cost more than the fit.
+    line_left: float | None  # the frequency θ of a clear line in the residual
+    white: bool = True  # whether the residual is
+    at_limit: int = 0  # the limit on poles, if the search reached it
+    complete: bool = True  # whether the model is meant to hold all the lines, in the band or not
+    moves: np.ndarray | None = None  # the exponents' errors, if the model alone does not give them
+    gains: np.ndarray | None = None  # the same for what each mode gains, in log-likelihood
+
+
+def line_left(model: Model, level: Any, band: Band, shapes: bool = False) -> float | None:
+    """The frequency θ of a clear line in the residual, if any. A white residual has a `level`.
+
+    With `shapes`, a peak that only mends a line's shape is none.
+    """
+    data, residual = model.data, model.residual
+    if level is not None and data.even:
+        highest = over_channels(periodogram(residual) / level).max()
+        if highest < as_rare(np.log(_NO_PEAK * data.N), data.C):
+            return None
+    prices, nothing = Prices(data, band), Model(data.holding(residual), np.zeros(0, complex))
+    noise = noise_spectrum(nothing)
+    peaks = PeakFinder(data, damping=True)(noise.evened(residual))
+    peaks = peaks.where(in_band(peaks.s.imag, band))
+    peaks = promising(peaks, nothing, noise, prices, band, hopes=1)
+    if shapes and len(model) and level is None:
+        peaks = peaks.where(~mends_a_shape(peaks, model, noise, prices))
+    for peak in apart(peaks, data, _PEAKS_TRIED):
+        line = rough(Model(nothing.data, np.array([peak])))
+        gain = noise_spectrum(line).gain(nothing, line)
+        if in_band(line.s.imag, band)[0] and gain > _CLEAR * prices.total(line):
+            return line.s.imag[0]
+    return None

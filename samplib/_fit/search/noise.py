@@ -1,0 +1,211 @@
+"""A noise spectrum made of as few flat pieces as the residual justifies."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from scipy import fft
+
+from samplib._fit.least_squares import Model, over_channels
+from samplib._fit.search.band import Band
+from samplib.methods._rank import as_rare
+
+FEWEST_BINS = 8  # in a piece: a level from fewer is too uncertain, and would follow single lines
+_PIECE_COST = 6.0  # in log-likelihood: white noise is rarely cut
+_PLAUSIBLE = 3  # standard errors by which a residual may exceed the noise that was given
+_LONGEST_TAILS = 12  # the variance of a squared residual, at a tenth of a count a bin
+_CERTAIN = 1e9  # the bins that a given level is worth
+
+
+@dataclass(frozen=True)
+class NoiseSpectrum:
+    """Noise power `levels` between the frequencies `edges`, which run from 0 to 2π, or to π.
+
+    Each level is a mean over `bins` independent complex numbers. Of several channels this is the
+    mean spectrum, and `channels` has a row of levels and of bins for each.
+    """
+
+    edges: np.ndarray
+    levels: np.ndarray
+    bins: np.ndarray
+    channels: "NoiseSpectrum | None" = None
+
+    @property
+    def each(self) -> "NoiseSpectrum":
+        """The spectrum of each channel, or of the only one."""
+        return self.channels or self
+
+    @property
+    def white(self) -> bool:
+        """Whether one level serves for all frequencies."""
+        return len(self.edges) == 2
+
+    @property
+    def white_level(self) -> np.ndarray | None:
+        """The one level of white noise, in each channel."""
+        return self.each.levels if self.white else None
+
+    def mean(self, band: Band = None) -> Any:
+        """The mean level, within `band` (in cycles per sample) if that is given."""
+        if band is None or band[0] == band[1]:
+            return (self.levels * self.bins).sum(axis=-1) / self.bins.sum(axis=-1)
+        return self.at(2 * np.pi * np.linspace(*band, 500)).mean(axis=-1)
+
+    def at(self, theta: np.ndarray) -> np.ndarray:
+        """The level at each frequency θ."""
+        return self.levels[..., _piece(self.edges, theta)]
+
+    def near(self, s: np.ndarray) -> np.ndarray:
+        """The level that each mode exp(s n) feels: the mean over its Lorentzian line shape."""
+        if self.white:
+            return self.levels.repeat(len(s), axis=-1)
+        offset = self.edges - s.imag[:, None] % (2 * np.pi)
+        narrowness = np.tanh(np.maximum(np.abs(s.real[:, None]), 1e-12) / 2)
+        shares = np.diff(np.arctan2(np.sin(offset / 2), narrowness * np.cos(offset / 2)))
+        return self.levels @ shares.T / shares.sum(axis=1)
+
+    def felt(self, model: Model) -> np.ndarray:
+        """The level that each exponent feels: that of each channel, as far as it rests on it."""
+        levels = self.each.near(model.s)
+        if self.channels is None:
+            return levels
+        energies = model.channel_energies + 1e-300
+        return np.sum(energies / energies.sum(axis=0) * levels, axis=0)
+
+    def evened(self, residual: np.ndarray) -> np.ndarray:
+        """The channels, filtered so that each has the mean spectrum of noise."""
+        if self.channels is None:
+            return residual
+        if self.white:
+            return residual * np.sqrt(self.levels / self.channels.levels)
+        N, real = residual.shape[-1], np.isrealobj(residual)
+        theta = 2 * np.pi * (fft.rfftfreq(N) if real else fft.fftfreq(N))
+        gains = np.sqrt(self.at(theta) / self.channels.at(theta))
+        forward, inverse = (fft.rfft, fft.irfft) if real else (fft.fft, fft.ifft)
+        return inverse(forward(residual) * gains, N)
+
+    def colour(self, s: np.ndarray) -> np.ndarray | None:
+        """The level that each mode feels over the mean level, unless the noise is white."""
+        return None if self.white else self.near(s) / self.mean()
+
+    def along(self, x: np.ndarray) -> tuple[Any, Any]:
+        """The level that the signal x feels, and the number of bins behind that figure."""
+        if self.white:
+            return self.levels[..., 0], self.bins[..., 0]
+        length = fft.next_fast_len(x.shape[-1], real=True)
+        power = periodogram(x, length) + 1e-300
+        starts = np.ceil(self.edges[:-1] * length / (2 * np.pi)).astype(int)
+        felt = np.add.reduceat(power, starts, -1) / power.sum(-1, keepdims=True) * self.levels
+        level = felt.sum(axis=-1)
+        return level, 1 / np.sum((felt / level[..., None]) ** 2 / self.bins, axis=-1)
+
+    def energy(self, gains: np.ndarray, model: Model) -> np.ndarray:
+        """About the energy that each mode must remove, to have this `gain`."""
+        m, data = self.bins[_piece(self.edges, model.s.imag)], model.data
+        energy = m * self.felt(model) * np.expm1(gains / m)
+        return energy * (2 if data.real else 1) + data.rounding_energy
+
+    def gain(self, smaller: Model, larger: Model) -> float:
+        """The log-likelihood that `larger` gains over `smaller`, if this is the noise it leaves.
+
+        With a level P that is known from m bins, removing the energy E gains m ln(1 + E / mP).
+        The gains of independent channels add.
+        """
+        data, energy = larger.data, smaller.channel_rss - larger.channel_rss
+        level, m = self.each.along(smaller.residual - larger.residual)
+        removed = np.maximum(np.abs(energy) - data.rounding_energy, 0) / (2 if data.real else 1)
+        return float((np.sign(energy) * m * np.log1p(removed / (m * level))).sum())
+
+
+def _piece(edges: np.ndarray, theta: np.ndarray) -> np.ndarray:
+    return np.searchsorted(edges[1:-1], theta % (2 * np.pi), side="right")
+
+
+def periodogram(x: np.ndarray, length: int | None = None) -> np.ndarray:
+    """|DFT|² / N at each bin; for a real x, from 0 to π only. Zeros pad x to any `length`."""
+    spectrum = fft.fft(x, length) if np.iscomplexobj(x) else fft.rfft(x, length)
+    return (spectrum.real**2 + spectrum.imag**2) / x.shape[-1]
+
+
+def piece_cost(channels: int) -> float:
+    """What a cut must gain, if it gives each of the channels one more level."""
+    return as_rare(_PIECE_COST, channels, shape=0.5)
+
+
+def flat_pieces(power: np.ndarray, weight: np.ndarray, starts: np.ndarray) -> np.ndarray:
+    """Of 2ᵏ pieces of `power`, join neighbours two by two, unless their cut pays its way.
+
+    Channels share their cuts. One may pay in all of them together, or in any one alone.
+    """
+    total, count = np.add.reduceat(weight * power, starts, -1), np.add.reduceat(weight, starts, -1)
+    C = total[..., 0].size
+    # No cuts can gain more than all of them together, so plain noise is soon done with.
+    most = _costs(total.sum(-1), count.sum(-1)) - _costs(total, count).sum(-1)
+    if most.sum() <= piece_cost(C):
+        return starts[:1]
+    cut = _cuts(total, count, piece_cost(C))
+    if C > 1:
+        alone, count = _PIECE_COST + np.log(C), np.broadcast_to(count, total.shape)
+        for c in np.flatnonzero(most > alone):
+            cut |= _cuts(total[c], count[c], alone)
+    return starts[cut]
+
+
+def _costs(total: np.ndarray, count: np.ndarray) -> np.ndarray:
+    """m complex numbers of the mean power P have the log-likelihood −m ln P."""
+    return count * np.log(total / count)
+
+
+def _cuts(total: np.ndarray, count: np.ndarray, price: float) -> np.ndarray:
+    cost, cut = over_channels(_costs(total, count)), np.ones(total.shape[-1], bool)
+    while len(cost) > 1:
+        total, count = total[..., ::2] + total[..., 1::2], count[..., ::2] + count[..., 1::2]
+        apart, joined = cost[::2] + cost[1::2] + price, over_channels(_costs(total, count))
+        cost = np.minimum(apart, joined)
+        cut.reshape(len(cost), -1)[joined <= apart, 1:] = False
+    return cut
+
+
+def as_given(model: Model) -> bool:
+    """Whether the size of the noise was given, and the residual is no larger."""
+    data = model.data
+    if not data.absolute:
+        return False
+    spare = (data.count - model.parameter_counts.sum()) / (1 if data.real else 2)
+    # Sparse counts have long tails, so the spread is measured where it exceeds the Gaussian's.
+    spread = np.clip(np.var(np.abs(model.residual) ** 2), 2 if data.real else 1, _LONGEST_TAILS)
+    return model.rss <= spare + _PLAUSIBLE * np.sqrt(spread * data.present * data.C)
+
+
+def noise_spectrum(model: Model) -> NoiseSpectrum:
+    """The noise in the model's residual. At uneven times it is taken to be white."""
+    data = model.data
+    N, real, channels = data.N, data.real, data.y.shape[:-1]
+    if as_given(model):
+        levels = np.ones((*channels, 1))
+        return _pooled(np.array([0, np.pi * (2 - real)]), levels, levels * _CERTAIN)
+    present = data.present / N
+    if data.missing.ndim > 1:
+        present = 1 - data.missing.mean(axis=1, keepdims=True)
+    power = periodogram(model.residual) / present + data.floor + data.overstated
+    size = power.shape[-1]
+    weight = np.full(power.shape, present)
+    if real:  # The bins at 0 and π hold one real number each, and the others two.
+        weight[..., [0, -1] if N % 2 == 0 else 0] /= 2
+    depth = max(int(np.log2(size / FEWEST_BINS)), 0)
+    depth *= data.even and model.rss > data.rounding_energy  # The colour of rounding means nothing.
+    starts = flat_pieces(power, weight, np.arange(2**depth) * size // 2**depth)
+    edges = np.concatenate([[0], 2 * np.pi * (starts[1:] - 0.5) / N, [np.pi * (2 - real)]])
+
+    # Every two parameters fitted in a piece have taken the noise of one bin with them.
+    parameters = model.parameter_counts / data.C
+    used = np.bincount(_piece(edges, model.s.imag), parameters / 2, len(starts)) * 1.0
+    used[0] += data.baseline / (2 if real else 1)
+    bins = (np.add.reduceat(weight, starts, -1) - used) * data.unfitted
+    bins = np.maximum(bins, 0.5)
+    return _pooled(edges, np.add.reduceat(weight * power, starts, -1) / bins, bins)
+
+
+def _pooled(edges: np.ndarray, levels: np.ndarray, bins: np.ndarray) -> NoiseSpectrum:
+    each = NoiseSpectrum(edges, levels, bins)
+    return each if levels.ndim == 1 else NoiseSpectrum(edges, levels.mean(0), bins.mean(0), each)
