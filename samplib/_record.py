@@ -24,6 +24,30 @@ SECONDS = {
 }
 
 
+def resolution(t: np.ndarray) -> np.ndarray:
+    """The last bit of each time. Fractions that single precision holds exactly came from it."""
+    with np.errstate(over="ignore"):
+        single = t.astype(np.float32)
+    is_single = t.dtype == np.float32 or (np.array_equal(t, single) and np.any(t % 1))
+    return np.spacing(np.abs(single if is_single else t.astype(float))).astype(float)
+
+
+def evenly_spaced(t: np.ndarray, n: np.ndarray | None = None, slack: float = 0.0) -> bool:
+    """Whether the times rise by one step a sample, as nearly as floating point can show it.
+
+    `n` numbers the samples from 0, where some are missing. A time may stray by `slack` steps more.
+    Times that repeat are not evenly spaced.
+    """
+    if len(t) < 2 or not np.all(t[1:] > t[:-1]):
+        return len(t) < 2
+    n = np.arange(len(t)) if n is None else n
+    elapsed = t.astype(float) - float(t[0])
+    step = elapsed[-1] / n[-1]
+    # However coarse the rounding, it must not hide a missing sample.
+    rounding = min(4 * resolution(t).max(), step / 4)
+    return bool(np.abs(elapsed - step * n).max() <= rounding + slack * step)
+
+
 def _frozen(values: Any) -> np.ndarray:
     array = values.copy() if np.ma.isMaskedArray(values) else np.array(values)
     array.flags.writeable = False
@@ -32,14 +56,37 @@ def _frozen(values: Any) -> np.ndarray:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Record:
-    """Samples `y`, `dt` apart from time `t0` on, with NaN where one is missing.
+    """Samples together with their time axis, names and units.
 
-    `dt` is None where the spacing is unknown: time then counts samples. Unevenly spaced samples
-    have `times` in its place. If `dates` is true, time counts from 1970-01-01. Slicing, as in
-    `record[10:]` or `record[::2]`, keeps the time axis right.
+    `fit` takes its step and its units from a Record. Slicing, as in `record[10:]` or
+    `record[::2]`, keeps the time axis right. To change a field, use `dataclasses.replace`.
 
-    Several channels are the columns of `y`. `channels` may name them, and `units` give each its
-    own unit in place of `unit`.
+    Parameters
+    ----------
+    y : array_like, shape (N,) or (N, C)
+        Real or complex samples, with NaN where one is missing, and a column for each channel.
+    dt : float, optional
+        The time between samples, above 0, in `time_unit`. Without it and without `times`, time
+        counts samples.
+    t0 : float
+        The time of the first sample, in `time_unit`.
+    name, unit : str
+        The signal's name and unit, for tables and figures.
+    time_unit : str
+        The unit of time, such as "s", "ms" or "day".
+    channels, units : tuple of C str, optional
+        Each channel's name, and its own unit in place of `unit`.
+    times : array_like, shape (N,), optional
+        The time of each sample, in place of `dt` and `t0`, at any spacing. Replicates may share a
+        time, but `fit` refuses times that go back.
+    dates : bool
+        Whether time counts from 1970-01-01.
+
+    Examples
+    --------
+    >>> record = Record([4.0, 2.0, 1.0, 0.5], dt=10, unit="V", time_unit="ms")
+    >>> record[1:].in_seconds()
+    <Record: 3 real samples in V, dt = 0.01 s, t0 = 0.01>
     """
 
     y: np.ndarray
@@ -130,7 +177,8 @@ class Record:
         if missing:
             parts.append(f"{missing} missing")
         if self.times is not None:
-            parts.append("uneven times" + (f" in {self.time_unit}" if self.time_unit else ""))
+            spacing = "even times" if evenly_spaced(self.times) else "uneven times"
+            parts.append(spacing + (f" in {self.time_unit}" if self.time_unit else ""))
         elif self.dt is None:
             parts.append("no dt")
         else:

@@ -238,7 +238,7 @@ def test_size_limits(tmp_path):
 
 
 def test_a_mat_file_is_measured_before_it_is_unpacked(monkeypatch):
-    monkeypatch.setattr("samplib.reading._matlab.MAX_UNPACKED_BYTES", 10**6)
+    monkeypatch.setattr("samplib.reading._source.MAX_UNPACKED_BYTES", 10**6)
     monkeypatch.delattr("samplib.reading._matlab.loadmat")
     with pytest.raises(ValueError, match="limit of 1 MB when unpacked"):
         read(saved(savemat, {"run": {"y": np.zeros(300_000)}}, do_compression=True))

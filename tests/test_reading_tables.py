@@ -8,6 +8,7 @@ import numpy as np
 import openpyxl
 import pandas as pd
 import pytest
+from openpyxl.utils.datetime import CALENDAR_MAC_1904, CALENDAR_WINDOWS_1900
 
 from samplib.reading import read, signal_columns
 
@@ -81,8 +82,10 @@ def test_a_date_and_a_time_of_day_in_two_columns():
         assert np.flatnonzero(np.isnan(record.y)).tolist() == [8, 9, 10, 11]
 
 
-def test_time_cells_that_pass_24_hours():
+@pytest.mark.parametrize("epoch", [CALENDAR_WINDOWS_1900, CALENDAR_MAC_1904])
+def test_time_cells_that_pass_24_hours(epoch):
     book, file = openpyxl.Workbook(), io.BytesIO()
+    book.epoch = epoch
     for n, y in enumerate(Y):
         book.active.append([n / 8, y])
         book.active.cell(n + 1, 1).number_format = "hh:mm:ss"
@@ -115,6 +118,7 @@ def test_a_choice_of_sheets():
     assert signal_columns(file, sheet=1) == ["a", "b"]
     assert np.array_equal(read(file, ("second!a", "second!b")).y, Y - 1j * Y)
     assert read(file, channels=["second!b", "second!a"]).channels == ("b", "a")
+    assert read(file, "second!a", time="second!t").dt == 0.5
     with pytest.raises(ValueError, match="no sheet 'third'.*'first'"):
         read(file, sheet="third")
     with pytest.raises(ValueError, match="Leave out sheet="):
@@ -127,11 +131,60 @@ def test_a_workbook_that_is_damaged_empty_or_too_large(monkeypatch):
         read(edited(file, b"</sheetData>", b""))
     with pytest.raises(ValueError, match="'data' is empty"):
         read(workbook(data=[]))
-    with pytest.raises(ValueError, match="limit of 16000000 cells"):
-        read(workbook(data=[*TABLE, *[[]] * 16_000, {1000: "stray"}]))
-    monkeypatch.setattr("samplib.reading._workbook.MAX_UNPACKED_BYTES", 10**6)
+    monkeypatch.setattr("samplib.reading._source.MAX_UNPACKED_BYTES", 10**6)
     with pytest.raises(ValueError, match="limit of 1 MB when unpacked"):
         read(edited(file, b"</sheetData>", b"<" * 2_000_000))
+
+
+@pytest.mark.parametrize("row, column", [(16_000, 1000), (2**20, 15), (2**20, 1), (100, 2**14)])
+def test_a_stray_cell_in_a_far_corner_is_named(row, column):
+    letters = openpyxl.utils.get_column_letter(column)
+    stray = f'<row r="{row}"><c r="{letters}{row}"><v>1</v></c></row></sheetData>'
+    with pytest.raises(ValueError, match=f"cells, as it reaches row {row} and column"):
+        read(edited(workbook(data=TABLE), b"</sheetData>", stray.encode()))
+
+
+def test_rows_that_are_formatted_to_the_last_column_are_not_padded(monkeypatch):
+    file = workbook(data=TABLE)
+    for row in range(1, 25):
+        end = f'</row><row r="{row + 1}"'.encode()
+        file = edited(file, end, f'<c r="XFD{row}" s="0"/>'.encode() + end)
+    # openpyxl pads with this, and a None among the cells would raise.
+    monkeypatch.setattr("openpyxl.worksheet._read_only.EMPTY_CELL", None)
+    assert np.array_equal(read(file).y, Y)
+
+
+@pytest.mark.parametrize("folder", ["book/", ""])
+def test_parts_that_are_not_under_xl(folder):
+    rows = [["when", "y"], *([datetime.datetime(1970, 1, 2, 0, n), y] for n, y in enumerate(Y))]
+    moved = io.BytesIO()
+    with (
+        zipfile.ZipFile(io.BytesIO(workbook(data=rows)["content"])) as old,
+        zipfile.ZipFile(moved, "w") as new,
+    ):
+        for name in old.namelist():
+            new.writestr(
+                name.replace("xl/", folder), old.read(name).replace(b"xl/", folder.encode())
+            )
+    record = read({"content": moved.getvalue()})
+    assert (record.dt, record.t0, record.dates, record.y.tolist()) == (60, 86400, True, Y.tolist())
+
+
+@pytest.mark.parametrize("margin", [0, 1])
+@pytest.mark.parametrize("time, unit", [("Time (ms)", "ms"), ("Time", "")])
+def test_a_header_of_merged_cells(time, unit, margin):
+    head = [[time, "Height (mm)", None, "Force (N)", "Heat (K)"], [None, "A", "B", None, "C (°C)"]]
+    rows = [[None] * margin + row for row in head + np.c_[T, Y, -Y, Y, Y].tolist()]
+    record = read(workbook(data=rows), channels="all")
+    assert (record.channels, record.units) == (("A", "B", "Force", "C"), ("mm", "mm", "N", "°C"))
+    assert (record.dt, record.time_unit) == (0.25, unit)
+
+
+def test_dates_at_800_hz_are_not_taken_for_1_khz_with_gaps():
+    start = datetime.datetime(2024, 3, 1, 12)
+    rows = [[start + datetime.timedelta(seconds=n / 800), n % 7] for n in range(200)]
+    with pytest.raises(ValueError, match="too few digits for a rate such as 800"):
+        read(workbook(data=[["Time", "U"], *rows]))
 
 
 def test_a_sheet_that_states_a_wrong_size():
@@ -171,10 +224,16 @@ def test_a_series_takes_its_times_from_the_index(index, dt, t0, unit):
     assert (record.name, record.unit) == ("U", "V")
 
 
-@pytest.mark.parametrize("index", [None, 0.01 * np.arange(200)])
+@pytest.mark.parametrize("index", [None, 0.02 * np.arange(200)])
 def test_rows_that_were_dropped_come_back_as_gaps(index):
     y = np.where(np.arange(200) % 10 == 5, np.nan, np.cos(np.arange(200)))
     np.testing.assert_array_equal(read(pd.Series(y, index).dropna()).y, y)
+
+
+def test_an_index_that_may_be_rounded_keeps_its_gaps_with_a_warning():
+    series = pd.Series(np.ones(180), np.round(np.arange(180) / 90, 2))
+    with pytest.warns(UserWarning, match="rate such as 90"):
+        assert read(series).dt == 0.01
 
 
 @pytest.mark.parametrize("dtype", ["float32", "Float32", "complex64"])
@@ -202,6 +261,13 @@ def test_columns_of_dates_and_of_several_levels():
     days = pd.date_range("2024-01-01", periods=24)
     assert signal_columns(pd.DataFrame({"due": days, "y": Y}, days)) == ["y"]
     assert signal_columns(pd.DataFrame({("a", "x"): Y, ("a", "y"): Y})) == ["a x", "a y"]
+
+
+def test_a_chosen_column_outranks_the_index():
+    frame = pd.DataFrame({"y": Y, "depth": T}, pd.date_range("2024-01-01", periods=24))
+    for source in frame, workbook(data=[list(frame), *frame.to_numpy().tolist()]):
+        record = read(source, time="depth")
+        assert (record.dt, record.t0, record.dates, record.name) == (0.25, 0.5, False, "y")
 
 
 def test_a_dataframe():

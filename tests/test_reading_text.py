@@ -160,7 +160,7 @@ def test_several_signals_are_listed_and_can_be_chosen_or_paired():
     for column in ("z", 3):
         with pytest.raises(ValueError, match="no column.*'t', 'x"):
             read_text(text, column)
-    with pytest.raises(TypeError, match="name, a position or a pair"):
+    with pytest.raises(TypeError, match="name or its position"):
         read_text(text, 1.5)
 
 
@@ -254,15 +254,15 @@ def test_the_header_that_pandas_gives_to_unnamed_columns():
             assert np.array_equal(read_text(text).y, Y)
 
 
-def labview(x_columns, steps, count=10):
+def labview(x_columns, steps, count=10, samples=None, form=".6E"):
     """Two channels, in a file as LabVIEW's Write To Measurement File lays it out."""
     gap = "\t\t" if x_columns == "Multi" else "\t"
     settings = {
-        "Samples": [count] * 2,
+        "Samples": [samples or count] * 2,
         "Y_Unit_Label": ["Newtons", "m/s^2"],
         "X_Dimension": ["Time"] * 2,
         "X0": ["0.0000000000000000E+0"] * 2,
-        "Delta_X": [f"{step:.6E}" for step in steps],
+        "Delta_X": [format(step, form) for step in steps],
     }
     lines = ["LabVIEW Measurement\t", f"X_Columns\t{x_columns}", "***End_of_Header***\t", "\t"]
     lines += [f"{name}\t{a}{gap}{b}\t" for name, (a, b) in settings.items()]
@@ -291,6 +291,86 @@ def test_labview(x_columns, rates, count, mark):
 def test_labview_times_outrank_a_step_that_does_not_explain_them():
     text = labview("One", [0.5, 0.5]).replace("5.000000E-01", "1.000000")
     assert read_text(text, "force").dt == 0.5
+
+
+@pytest.mark.parametrize("mark", ".,")
+@pytest.mark.parametrize(
+    "rate, taken, percent",
+    [(5120, 195e-6, "0.256"), (25600, 39e-6, "1.282"), (51200, 20e-6, "2.500")]
+    + [(44100, 23e-6, "2.174"), (3000, 333e-6, "0.150")],
+)
+def test_a_labview_step_of_six_decimals_names_the_rate_that_explains_it(rate, taken, percent, mark):
+    text = labview("No", [1 / rate] * 2, form=".6f").replace(".", mark)
+    with pytest.warns(UserWarning, match=f"uncertain by {percent}%.*rates that fit:.* {rate}"):
+        assert read_text(text, "force").dt == taken
+
+
+@pytest.mark.parametrize(
+    "x_columns, rate", [("No", 1000), ("No", 8000), ("No", 10000), ("No", 60), ("One", 5120)]
+)
+def test_a_labview_step_that_its_digits_or_its_times_settle(x_columns, rate):
+    assert read_text(labview(x_columns, [1 / rate] * 2, 300, form=".6f"), "force").dt == 1 / rate
+
+
+@pytest.mark.parametrize("x_columns", ["No", "One"])
+def test_labview_segments_are_named(x_columns):
+    with pytest.warns(UserWarning, match=r"2 segments of 10 .*\[0:10\].*\[10:20\]"):
+        assert len(read_text(labview(x_columns, [0.5, 0.5], 20, samples=10), "force")) == 20
+    one = labview(x_columns, [0.5, 0.5])
+    with pytest.raises(ValueError, match="2 segments.*lines 12, 30\\."):
+        read_text(one + one[one.index("\t\nSamples") :], "force")
+
+
+@pytest.mark.parametrize(
+    "header, names, units",
+    [
+        (
+            "Time (ms) Run #1,Position (m) Run #1,Field (mT) Run #1",
+            ("Position Run #1", "Field Run #1"),
+            ("m", "mT"),
+        ),
+        ("t (ms),U (V) raw,Probe (left) raw", ("U raw", "Probe (left) raw"), ("V", "")),
+        ("Time,Channel A,Probe A\n(ms),(V),(mV)\n", ("Channel A", "Probe A"), ("V", "mV")),
+        ("t_ms,Channel A,Channel D", ("Channel A", "Channel D"), ("", "")),
+        ("t_ms,Current A,Input V", ("Current", "Input"), ("A", "V")),
+        ("X,CH1,CH2,\nMillisecond,Volt,Volt,", ("CH1", "CH2"), ("Volt", "Volt")),
+    ],
+)
+def test_names_and_units_as_instruments_write_them(header, names, units):
+    record = read({"content": f"{header}\n" + rows("{t},{y},{y}")}, channels="all")
+    assert (record.channels, record.units, record.time_unit) == (names, units, "ms")
+
+
+@pytest.mark.parametrize(
+    "header, form, time",
+    [
+        ("", "{t},{y}", 0),
+        ("", "{y},{t}", -1),
+        ("t,y,depth (m)", "{n},{y},{t}", "depth"),
+        ("x1,a,x2,y", "{t},{y},{n},{y}", "x1"),
+        ("y,n", "{y},{t}", "n"),
+    ],
+)
+def test_the_time_column_can_be_chosen(header, form, time):
+    column = "y" if header else None
+    record = read({"content": f"{header}\n{rows(form)}"}, column, time=time)
+    assert (record.dt, record.t0, record.y.tolist()) == (0.25, 0.5, Y.tolist())
+
+
+def test_a_chosen_time_serves_pairs_and_channels_and_a_wrong_one_is_refused():
+    file = {"content": "re,im,when,note\n" + rows("{y},{n},{t},ok")}
+    assert np.array_equal(read(file, time="when").y, Y + 1j * np.arange(24))
+    assert read(file, channels=[1, 0], time=2).dt == 0.25
+    for options, message in [
+        ({"time": "clock"}, "time='clock' matches no column"),
+        ({"time": "re"}, "goes back"),
+        ({"time": "note", "column": 0}, "'ok' on line 2"),
+        ({"time": 2, "column": 2}, "is no time"),
+    ]:
+        with pytest.raises(ValueError, match=message):
+            read(file, **options)
+    with pytest.raises(TypeError, match="name or its position"):
+        read(file, time=T)
 
 
 TEKTRONIX = ["Record Length,2.400000e+01", "Sample Interval,2.500000e-01", "Trigger Point,0", ","]

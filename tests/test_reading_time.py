@@ -1,13 +1,17 @@
 """Time columns: rounding, gaps, units, dates, and sampling that is truly uneven."""
 
+import doctest
 import io
+import warnings
 
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from samplib import _record, datasets, fit, reading
+from samplib._record import Record, evenly_spaced
 from samplib.reading import read
 
 
@@ -24,6 +28,121 @@ def test_rounded_times_give_the_true_step(rate, form, lost):
     record = read_times(format(n / rate, form) for n in range(6000) if n not in lost)
     assert record.dt == pytest.approx(1 / rate, rel=1e-14)
     assert np.flatnonzero(np.isnan(record.y)).tolist() == lost
+
+
+RATES = [10, 12, 15, 20, 24, 25, 30, 32, 40, 48, 50, 60, 64, 75, 80, 90, 96, 100, 120, 125, 128]
+RATES += [200, 250, 256, 300, 360, 400, 500, 512, 600, 640, 750, 800, 960, 1000, 1024, 1280, 2000]
+RATES += [2048, 2560, 4096, 5120, 8000, 8192, 11025, 12800, 16000, 16384, 22050, 25600, 32000]
+RATES += [32768, 44100, 48000, 51200, 65536, 88200, 96000, 102400, 192000]
+
+
+def outcome(rate, form, n):
+    """How samples number `n` fare with their times in this form. A silent misread fails."""
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        try:
+            record = read_times(format(k / rate, form) for k in n)
+        except ValueError:
+            return "error"
+    if caught:
+        return "warning"
+    assert record.dt == pytest.approx(1 / rate, rel=1e-12)
+    assert np.array_equal(np.flatnonzero(~np.isnan(record.y)), n - n[0])
+    return "true"
+
+
+@pytest.mark.parametrize("rate", RATES)
+def test_every_common_rate_at_every_number_of_decimals(rate):
+    for decimals in range(13):
+        for lost in [], [7, 200, 201, 202]:
+            found = outcome(rate, f".{decimals}f", np.delete(np.arange(400), lost))
+            if 10**decimals >= 2 * rate:  # A digit is half a step or less.
+                assert found == "true", decimals
+
+
+@settings(max_examples=300)
+@given(
+    rate=st.sampled_from(RATES),
+    more_decimals=st.integers(-1, 9),
+    count=st.integers(120, 600),
+    start=st.just(0) | st.integers(-500, 5000),
+    lost=st.sets(st.integers(1, 118), max_size=8),
+    pause=st.just(0) | st.integers(0, 500),
+)
+def test_rounded_times_give_the_true_step_a_warning_or_an_error(
+    rate, more_decimals, count, start, lost, pause
+):
+    n = start + np.delete(np.arange(count), list(lost))
+    n[len(n) // 2 :] += pause
+    outcome(rate, f".{max(0, len(str(rate)) - 1 + more_decimals)}f", n)
+
+
+@pytest.mark.parametrize("rate, form", [(800, ".3f"), (80, ".2f"), (960, ".3f"), (96000, ".5f")])
+def test_rounding_is_never_silently_taken_for_missing_rows(rate, form):
+    with pytest.raises(ValueError, match=f"too few digits for a rate such as {rate}\\."):
+        read_times(format(n / rate, form) for n in range(400))
+    with pytest.warns(UserWarning, match=f"rate such as {rate}\\..*taken as gaps"):
+        read_times(format(n / rate, form) for n in range(400) if n not in (50, 51, 333))
+
+
+def test_regular_skips_are_doubted_at_a_rate_that_is_not_round():
+    with pytest.warns(UserWarning, match="too few digits\\. "):
+        read_times(round(1.137 * n) for n in range(900) if n != 400)
+
+
+@pytest.mark.parametrize("share", [0.01, 0.1, 0.3])
+def test_rows_that_were_lost_at_random_are_gaps_with_no_warning(share):
+    n = np.flatnonzero(np.random.default_rng(0).random(5000) > share)
+    assert outcome(1000, ".3f", n) == "true"
+
+
+def test_a_short_record_says_that_it_cannot_settle_its_step():
+    with pytest.warns(UserWarning, match="uncertain by.*44000.*44100"):
+        read_times(f"{n / 44100:.5f}" for n in range(20))
+
+
+@pytest.mark.parametrize("times", [[0, 5, 10, 15, 20], [0.5, 1, 2, 4, 8, 24], [0, 10, 20, 30]])
+@pytest.mark.parametrize("lost", [[], [4]])
+def test_replicates_are_kept_with_their_times(times, lost):
+    t = np.delete(np.repeat(times, 3), lost)
+    with pytest.warns(UserWarning, match="replicates"):
+        record = read_times(t)
+    assert np.array_equal(record.times, t) and record.dt is None
+    assert np.allclose(record.y, np.cos(2.0 * np.arange(len(t))), atol=1e-5)
+
+
+@pytest.mark.parametrize("form", ["{}", "0.00{}", "10:0{}", "2024-05-01 10:0{}"])
+def test_a_clock_that_ticks_in_its_last_digit_has_no_replicates(form):
+    with pytest.raises(ValueError, match="repeats"):
+        read_times(form.format(n // 3) for n in range(30))
+
+
+def test_fit_read_and_record_agree_on_what_is_even():
+    n = np.arange(2000)
+    y, single = np.exp(-n / 500) * np.cos(0.3 * n), (n / 1000).astype(np.float32)
+    for t in single, single.astype(float), single + np.float32(100), 1.7e9 + n / 1000:
+        assert read(pd.Series(y, t)).dt == 0.001
+        assert ", even times" in repr(Record(y, times=t))
+        found = fit(y, t=t, order=2, method="esprit").frequency  # ESPRIT refuses uneven times.
+        assert found == pytest.approx([300 / (2 * np.pi)], rel=1e-5)
+    late = n + 0.2 * (n == 9)
+    assert read(pd.Series(y, late)).dt is None
+    assert "uneven times" in repr(Record(y, times=late))
+    with pytest.raises(ValueError, match="evenly spaced"):
+        fit(y, t=late, order=2, method="esprit")
+
+
+def test_no_precision_hides_a_repeat_or_a_missing_sample():
+    coarse = np.float32(2**23) + np.arange(50, dtype=np.float32)  # Its last bit is a whole step.
+    assert evenly_spaced(coarse)
+    assert not evenly_spaced(np.delete(coarse, 25))
+    assert not evenly_spaced(np.array([0, 1, 1, 2.0]), slack=1)
+
+
+@pytest.mark.parametrize("module", [reading, _record, datasets])
+def test_the_docstrings_examples(module):
+    failed, tried = doctest.testmod(module)
+    assert tried and not failed
 
 
 @given(st.floats(1e-9, 1e6), st.integers(-1000, 1000), st.sets(st.integers(1, 58), max_size=4))
@@ -100,6 +219,7 @@ def test_an_uneven_column_that_is_not_named_as_the_time_leaves_dt_to_the_user(he
         record = read(file, 1)
     assert (record.dt, record.t0, record.times) == (None, 0, None)
     assert record.y.tolist() == [3, 1.5, 2, 0.5]
+    assert read(file, time=0).times.tolist() == [0.5, 0.8, 1.9, 4.4]
 
 
 @pytest.mark.parametrize(
@@ -157,7 +277,7 @@ def test_slight_jitter_is_accepted_with_a_warning():
 
 def test_an_uneven_column_that_may_be_the_time_is_never_dropped_silently():
     times = [0, 1, 2, 3.5, 4, 5, 6]
-    with pytest.raises(ValueError, match="'x' looks like a time.*line 5"):
+    with pytest.raises(ValueError, match="'x' looks like a time.*line 5.*time='x'"):
         read_times(times, "x")
     with pytest.warns(UserWarning, match="uneven"):
         assert read_times(times, "x", "y").dt is None

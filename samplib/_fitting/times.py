@@ -5,22 +5,20 @@ from typing import Any
 
 import numpy as np
 
-from samplib._record import Record
+from samplib._record import Record, evenly_spaced
 
 MOST_UNEVEN_SAMPLES = 100_000  # They have no fast path.
 MOST_CYCLES = 500_000  # of the highest frequency searched, over the record: the size of an FFT
 _EVEN = 1e-9  # of a step: times that stray no further from a grid are on it
+_CALENDAR = 0.125  # of a step: months stray less from a grid, and a dropped row more
 _STEPS_A_CYCLE = 8  # of our own unit of time, at the highest frequency: so no θ wraps round
 
 
-def _off_grid(t: np.ndarray) -> float:
-    """How far the times stray from an even grid, beyond their rounding, in steps."""
-    stray = np.abs(t - np.linspace(t[0], t[-1], len(t))).max() - 4 * np.spacing(np.abs(t).max())
-    return stray * (len(t) - 1) / (abs(t[-1] - t[0]) or 1)
-
-
 def with_times(record: Record, t: Any, has_axis: bool) -> tuple[Record, np.ndarray | None]:
-    """The record with the first of the times and their mean step, and the times unless even."""
+    """The record with the first time and the mean step, and the times unless they are even.
+
+    Replicates share a time. They count once in the mean step, which sets the highest frequency.
+    """
     if has_axis:
         raise ValueError("t takes the place of dt, fs and t0, and of a Record's own time axis.")
     times = np.asarray(t)
@@ -31,18 +29,21 @@ def with_times(record: Record, t: Any, has_axis: bool) -> tuple[Record, np.ndarr
         )
     if times.shape != (len(record),):
         raise ValueError(f"t has the shape {times.shape}, but y has {len(record)} samples.")
-    times = times.astype(float)
     if not np.isfinite(times).all():
         raise ValueError(f"t[{np.argmin(np.isfinite(times))}] is NaN or infinite.")
-    if (stalls := np.diff(times) <= 0).any():
-        k = np.argmax(stalls)
-        fault = "repeats" if times[k + 1] == times[k] else "falls below"
+    is_even, times = evenly_spaced(times, slack=_EVEN), times.astype(float)
+    steps = np.diff(times)
+    if (steps < 0).any():
+        k = np.argmax(steps < 0)
         raise ValueError(
-            f"The times must rise, but t[{k + 1}] = {times[k + 1]:g} {fault} t[{k}]. "
-            "Sort the samples, and average those that share a time."
+            f"The times must not go back, but t[{k + 1}] = {times[k + 1]:g} falls below t[{k}]. "
+            "Sort the samples by their times."
         )
-    record = replace(record, times=None, dt=(times[-1] - times[0]) / (len(times) - 1), t0=times[0])
-    if _off_grid(times) < _EVEN:
+    if not steps.any():
+        raise ValueError(f"Every time in t is {times[0]:g}. A fit needs times that differ.")
+    step = (times[-1] - times[0]) / np.count_nonzero(steps)
+    record = replace(record, times=None, dt=step, t0=times[0])
+    if is_even:
         return record, None
     if record.y.size > MOST_UNEVEN_SAMPLES:
         raise ValueError(
@@ -73,6 +74,4 @@ def has_uneven_index(y: Any) -> bool:
     values = np.asarray(getattr(index, "asi8", None) if index.dtype.kind in "mM" else index)  # type: ignore[union-attr]
     if values.dtype.kind not in "iuf" or np.isnan(values).any():
         return False
-    # Calendar months differ by a tenth, and are even enough. A row that was dropped is not.
-    steps = np.diff(values.astype(float))
-    return bool(np.abs(steps - np.median(steps)).max() > 0.25 * abs(np.median(steps)))
+    return not any(evenly_spaced(t, slack=_CALENDAR) for t in (values, values[::-1]))

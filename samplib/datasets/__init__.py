@@ -26,17 +26,34 @@ def _sound(file: str) -> tuple[np.ndarray, float]:
 
 
 def load(name: str) -> Record:
-    """A measured record, by one of the NAMES.
+    """A measured record that comes with samplib.
 
-    mrs: a magnetic resonance spectroscopy decay (hlsvdpropy, Brian J. Soher; BSD-3).
-    impact: the response to a hammer blow (vibration-toolbox, J. C. Slater and R. Timbó; MIT).
-    polar_motion: the Earth's pole, x − jy, against the modified Julian date (IERS EOP Product
-        Center, Paris Observatory, by way of astropy-iers-data; BSD-3).
-    co2: weekly CO₂ at Mauna Loa from 29 March 1958, with gaps (Keeling and Whorf, Scripps, by
-        way of statsmodels; public domain).
-    fluorescence: histograms of photon counts from the dye Atto 550, at four settings of two
-        polarisers, each vertical or horizontal (lifefit, Fabio Steffen; MIT).
-    bell: a struck bell, in stereo (AlaskaRobotics, by way of sonic-pi-samples; CC0).
+    Parameters
+    ----------
+    name : str
+        One of `NAMES`:
+
+        - "mrs": a magnetic resonance spectroscopy decay (hlsvdpropy, Brian J. Soher; BSD-3).
+        - "impact": the response to a hammer blow (vibration-toolbox, J. C. Slater and R. Timbó;
+          MIT).
+        - "polar_motion": the Earth's pole, x − jy, against the modified Julian date (IERS EOP
+          Product Center, Paris Observatory, by way of astropy-iers-data; BSD-3).
+        - "co2": weekly CO₂ at Mauna Loa from 29 March 1958, with gaps (Keeling and Whorf,
+          Scripps, by way of statsmodels; public domain).
+        - "fluorescence": histograms of photon counts from the dye Atto 550, at four settings of
+          two polarisers, each vertical or horizontal (lifefit, Fabio Steffen; MIT).
+        - "bell": a struck bell, in stereo (AlaskaRobotics, by way of sonic-pi-samples; CC0).
+
+    Returns
+    -------
+    Record
+        The samples with their step and units. `y` has the shape (N,), but (N, 4) for
+        "fluorescence" and (N, 2) for "bell".
+
+    Examples
+    --------
+    >>> load("mrs")
+    <Record 'MR decay': 1024 complex samples, dt = 0.000256 s, t0 = 0>
     """
     if name == "mrs":
         real, imaginary = _columns("mrs_press_hlsvd.csv")

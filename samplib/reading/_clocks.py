@@ -30,8 +30,7 @@ class Clock(NamedTuple):
 
 def best_clock(clocks: list[Clock]) -> tuple[Clock, Axis]:
     """The first of the most even clocks, and its axis."""
-    k, axis = next(iter(best_axes(clock.axis for clock in clocks).items()))
-    return clocks[k], axis
+    return next((clocks[k], axis) for k, axis in best_axes(c.axis for c in clocks).items())
 
 
 def numeric_clock(table: Table, column: Column) -> Clock:
@@ -64,9 +63,8 @@ def _dated_axis(table: Table, columns: list[Column], are_parts: bool) -> Axis:
     if are_parts:
         cells = list(map(_from_parts, *(np.asarray(column.values) for column in columns)))
     else:
-        cells = list(map(_dashed, columns[0].cells))
-        if len(columns) == 2:
-            cells = [f"{date} {time}".strip() for date, time in zip(cells, columns[1].cells)]
+        rows = zip(map(_dashed, columns[0].cells), *(column.cells for column in columns[1:]))
+        cells = [" ".join(row).strip() for row in rows]
     return written_axis(table, cells, columns[0].label)
 
 
@@ -75,7 +73,8 @@ def holds_stamps(column: Column) -> bool:
     some = list(islice((cell for cell in column.cells if not is_gap(cell)), 5))
     if column.values is None:
         return column.stamps is not None or 2 * sum(map(is_stamp, some)) > len(some)
-    return bool(some and TIME_WORDS & set(column.words) and all(map(COMPACT_DATE.fullmatch, some)))
+    is_named = column.role == "time" or TIME_WORDS & set(column.words)
+    return bool(some and is_named and all(map(COMPACT_DATE.fullmatch, some)))
 
 
 def _dashed(cell: str) -> str:
@@ -95,9 +94,8 @@ def _from_parts(*fields: float) -> str:
 
 def _is_named(column: Column, table: Table) -> bool:
     first = column is table.columns[0]
-    is_field = bool(re.search(r"\w\.[A-Za-z]", column.name))  # time_data.y is no time.
-    field = column.name.rpartition(".")[2]
-    if field == "t" or (TIME_WORDS & set(column.words[:1]) and not is_field):
+    is_field = re.search(r"\w\.[A-Za-z]", column.name)  # time_data.y is no time.
+    if column.name.rpartition(".")[2] == "t" or (TIME_WORDS & {*column.words[:1]} and not is_field):
         return True
     # "T" may be a temperature, "reaction time" a signal, and "h" a height.
     hinted = bool(re.fullmatch(r"t_?\d+", column.name))
@@ -109,8 +107,8 @@ def _is_named(column: Column, table: Table) -> bool:
 def _time_unit(column: Column) -> str:
     if {"mjd", "jd"} & set(column.words):
         return "day"
-    spelled = column.unit or (column.words[-1] if column.words else "")
-    return TIME_UNITS.get(spelled.lower(), column.unit) if len(column.label) > 1 else column.unit
+    last_word = "".join(column.words[-1:]) if len(column.label) > 1 else ""  # h is a height.
+    return TIME_UNITS.get((column.unit or last_word).lower(), column.unit)
 
 
 def is_counter(column: Column) -> bool:

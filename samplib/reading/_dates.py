@@ -64,7 +64,10 @@ def written_axis(table: Table, cells: Sequence[str], label: str) -> Axis:
     if "" in dates:
         return _clock_axis(table, seconds, first, table.place(rows[0]), label)
 
-    readings = _readings(table, cells, list(dates), code)
+    orders, furthest = _orders(list(dates))
+    if not orders:
+        raise _unreadable(table, cells, int(np.argmax(code == furthest)))
+    readings = [days[code.astype(int)] for days in orders]
     in_calendar = partial(_calendar_axis, table, seconds=seconds, label=label)
     zoned = bool(np.isfinite(zone).any())
     axis, *others = best_axes((partial(in_calendar, d, zoned=zoned) for d in readings), 2).values()
@@ -76,9 +79,8 @@ def written_axis(table: Table, cells: Sequence[str], label: str) -> Axis:
     )
     if len(dates) > 1:
         raise ValueError(f"{doubt} Write dates as year-month-day, like 2024-02-01.")
-    doubt += f" The step is not affected; t0 counts from that day's midnight. {axis.doubt}"
-    axis = in_calendar(np.zeros_like(readings[0]), zoned=True)
-    return axis._replace(dates=False, doubt=doubt.strip())
+    axis = in_calendar(np.zeros_like(readings[0]), zoned=True)._replace(dates=False)
+    return axis.doubting(f"{doubt} The step is not affected; t0 counts from that day's midnight.")
 
 
 def _unreadable(table: Table, cells: Sequence[str], row: int) -> ValueError:
@@ -103,13 +105,9 @@ def _fields(table: Table, cells: Sequence[str], dates: dict[str, int]) -> Iterat
         offset = 0 if zone else np.nan
         if zone[-1:].isdigit():
             offset = int(zone[:3]) * _HOUR + int(zone[0] + (zone[3:][-2:] or "0")) * 60
-        yield (
-            dates.setdefault(date, len(dates)),
-            hour * _HOUR + int(minutes or 0) * 60 + int(seconds or 0),
-            float(fraction.replace(",", ".") or "nan"),
-            offset,
-            bool(seconds),
-        )
+        whole = hour * _HOUR + int(minutes or 0) * 60 + int(seconds or 0)
+        part = float(fraction.replace(",", ".") or "nan")
+        yield dates.setdefault(date, len(dates)), whole, part, offset, bool(seconds)
 
 
 def _clock_axis(table: Table, seconds: np.ndarray, first: str, place: str, label: str) -> Axis:
@@ -121,19 +119,16 @@ def _clock_axis(table: Table, seconds: np.ndarray, first: str, place: str, label
         else:
             doubt = (
                 f"{first!r} on {place} was read as hours and minutes. If it is minutes and "
-                "seconds, put (mm:ss) in the column's name; if not, put (hh:mm). "
+                "seconds, put (mm:ss) in the column's name; if not, put (hh:mm)."
             )
     timed = np.isfinite(seconds)
     if seconds[timed].max() < _DAY:
         seconds[timed] = np.unwrap(seconds[timed], period=_DAY)
-    axis = time_axis(table, seconds, label)
-    return axis._replace(unit="s", doubt=(doubt + axis.doubt).strip())
+    return time_axis(table, seconds, label)._replace(unit="s").doubting(doubt)
 
 
-def _readings(
-    table: Table, cells: Sequence[str], dates: list[str], code: np.ndarray
-) -> list[np.ndarray]:
-    """Each row's day, under each format that fits all the dates. The closest together is first."""
+def _orders(dates: list[str]) -> tuple[list[np.ndarray], int]:
+    """The days under each format that fits, closest together first; and how far the others got."""
     import pandas as pd
 
     plain = [re.sub(r"(?<=[A-Za-z]{3})[a-z]+", "", re.sub(r"\W+", " ", date)) for date in dates]
@@ -147,10 +142,7 @@ def _readings(
             furthest = max(furthest, int(parsed.isna().argmax()))
         else:
             readings[days.tobytes()] = days
-    if not readings:
-        raise _unreadable(table, cells, int(np.argmax(code == furthest)))
-    ordered = sorted(readings.values(), key=lambda days: np.abs(np.diff(days)).sum())
-    return [days[code.astype(int)] for days in ordered]
+    return sorted(readings.values(), key=lambda days: np.abs(np.diff(days)).sum()), furthest
 
 
 def _calendar_axis(
@@ -160,8 +152,7 @@ def _calendar_axis(
     timed = np.isfinite(seconds)
     origin = days[timed.argmax()]
     elapsed = (days - origin) / _SECOND + seconds  # small numbers, which keep their microseconds
-    if zoned:
-        elapsed = _in_whole_days(elapsed, timed)
+    elapsed = _in_whole_days(elapsed, timed) if zoned else elapsed
     steps = np.abs(np.diff(elapsed[timed]))
     if 2 * np.sum(steps > 27 * _DAY) > len(steps):
         months = days.astype("datetime64[M]")
@@ -178,8 +169,8 @@ def _calendar_axis(
         row = max(np.flatnonzero(timed)[k : k + 2], key=lambda row: elapsed[row])
         day, hour = days[row].item(), seconds[row] // _HOUR
         if day.month in (3, 4, 9, 10) and day.weekday() >= 4 and 1 <= hour <= 4:
-            axis = axis._replace(
-                doubt=f"The hour that is missing before {table.place(row)} was kept as a gap, but "
+            axis = axis.doubting(
+                f"The hour that is missing before {table.place(row)} was kept as a gap, but "
                 "may be the start of daylight-saving time. If so, the result is wrong: save the "
                 "times in UTC, or with their offset, like 2024-03-31 03:00+02:00."
             )
@@ -190,8 +181,6 @@ def _calendar_axis(
 def _in_whole_days(elapsed: np.ndarray, timed: np.ndarray) -> np.ndarray:
     """A daily record stays daily where daylight-saving time makes a day of 23 or 25 hours."""
     start = elapsed[timed.argmax()]
-    if np.ptp(elapsed[timed][:2]) < _DAY - _HOUR:
-        return elapsed
     whole = start + np.rint((elapsed - start) / _DAY) * _DAY
-    is_daily = np.isin(np.abs(elapsed - whole)[timed], (0, _HOUR)).all()
-    return whole if is_daily else elapsed
+    daily = np.ptp(elapsed[timed][:2]) >= _DAY - _HOUR
+    return whole if daily and np.isin(abs(elapsed - whole)[timed], (0, _HOUR)).all() else elapsed

@@ -1,28 +1,26 @@
 """Put times on an even grid, allowing for missing rows and rounding, or else keep them as given."""
 
-from collections.abc import Callable, Iterable
-from enum import IntEnum
+from collections.abc import Callable, Iterable, Iterator
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
-from scipy.optimize import minimize_scalar
 
+from samplib._record import evenly_spaced, resolution
+from samplib.reading import _rounding
 from samplib.reading._table import Table
 
 # How far a time may lie from the grid, in steps: without comment, and at all.
 _QUIET_JITTER, MAX_JITTER = 0.01, 0.05
 _MAX_SAMPLES_PER_ROW = 10  # A grid that is nearly all gaps is none.
-_PATTERN = 5  # Fewer skips or repeats than this are accidents, not the work of rounding.
-_BLOCK = 2**14
+_PATTERN = 5  # Fewer skips or repeats than this may be accidents, and not the work of rounding.
+_FEW_ROWS = 16  # So few times fit some rounded grid by chance.
+_RIVAL = 1.03  # Just above 1, some step explains any skip. 960 Hz in milliseconds has 1.04.
+_FINE = 0.6  # of a step: a digit below this shows each step
+_HALF = 0.501  # of a digit: the error of rounding, with room for ties that fell either way
+# Best first. COARSE times are even, but have too few digits to show each step.
+EVEN, COARSE, UNEVEN = 0, 1, 2
 _IGNORE_TIMES = "If the samples are really even, delete the time column and give dt to samplib.fit."
-
-
-class Spacing(IntEnum):
-    """Best first. COARSE times are even, but have too few digits to show each step."""
-
-    EVEN = 0
-    COARSE = 1
-    UNEVEN = 2
 
 
 class Axis(NamedTuple):
@@ -35,7 +33,7 @@ class Axis(NamedTuple):
     unit: str = ""
     times: np.ndarray | None = None
     dates: bool = False
-    spacing: Spacing = Spacing.EVEN
+    spacing: int = EVEN
     doubt: str = ""
 
     def in_unit(self, unit: str, size: float, shift: float = 0.0) -> "Axis":
@@ -43,6 +41,10 @@ class Axis(NamedTuple):
         times = None if self.times is None else (self.times + shift) / size
         dt, t0 = self.dt and self.dt / size, (self.t0 + shift) / size
         return self._replace(dt=dt, t0=t0, unit=unit, times=times)
+
+    def doubting(self, doubt: str) -> "Axis":
+        """The same axis, with one more warning for its reader."""
+        return self._replace(doubt=f"{doubt} {self.doubt}".strip())
 
 
 def time_axis(table: Table, t: np.ndarray, label: str, exact: bool = False) -> Axis:
@@ -53,14 +55,11 @@ def time_axis(table: Table, t: np.ndarray, label: str, exact: bool = False) -> A
     t = t[rows] if len(rows) < len(t) else t
     if np.sum(t[1:] < t[:-1]) > np.sum(t[1:] > t[:-1]):  # newest first
         rows, t = rows[::-1], t[::-1]
-    rises = t[1:] > t[:-1]
-    if rises.all() and (axis := _even_axis(table, rows, t, label, exact)):
-        return axis
-    if not exact and np.all(t[1:] >= t[:-1]) and (axis := _coarse_axis(rows, t, label)):
-        return axis
-    if rises.all():
-        return Axis(rows, np.arange(len(t)), None, float(t[0]), times=t, spacing=Spacing.UNEVEN)
-    k = int(rises.argmin()) + 1
+    if t[0] < t[-1] and np.all(t[1:] >= t[:-1]):
+        times = _Times(table, rows, t, label, exact)
+        if axis := times.on_line() or times.rounded() or times.jittered() or times.as_given():
+            return axis
+    k = int(np.argmin(t[1:] > t[:-1])) + 1
     raise ValueError(
         f"At {table.place(rows[k])}, the time in {label!r} "
         f"{'repeats' if t[k] == t[k - 1] else 'goes back'}. Look for doubled or unsorted rows, a "
@@ -68,160 +67,135 @@ def time_axis(table: Table, t: np.ndarray, label: str, exact: bool = False) -> A
     )
 
 
-def _even_axis(
-    table: Table, rows: np.ndarray, t: np.ndarray, label: str, exact: bool
-) -> Axis | None:
-    """Count the steps between the rows, and fit a line to the times."""
-    if (n := _sample_numbers(np.diff(t))) is None:
-        return None
-    elapsed, noise, doubt = t - t[0], _noise(t), ""
-    dt, spread = elapsed[-1] / n[-1], noise
-    is_line = np.ptp(elapsed - n * elapsed[-1] / n[-1]) <= noise
-    digit = 0.0 if exact or (is_line and n[-1] < len(n)) else _last_digit(t, dt)
-    if table.lines is not None and (k := _regular_skip(t, digit)):
-        raise ValueError(
-            f"At {table.place(rows[k])}, the time in {label!r} skips a step, and does so at "
-            "regular intervals. Either rows are missing, or the times have too few digits. Add "
-            f"the rows with empty cells, or more digits. {_IGNORE_TIMES}"
-        )
-    if not is_line:
-        dt, offsets = _line_fit(n, elapsed)
-        worst = int(np.abs(offsets).argmax())
-        jitter = abs(offsets[worst]) / dt
-        if digit < 0.6 * dt and _is_rounding(offsets, np.diff(n) == 1, digit + noise):
-            spread = digit + noise
-        elif jitter > MAX_JITTER:
+class _Times:
+    """Times in order, and four readings of them. Each gives an axis, or None if it does not fit."""
+
+    def __init__(self, table: Table, rows: np.ndarray, t: np.ndarray, label: str, exact: bool):
+        self.table, self.rows, self.t, self.exact = table, rows, t, exact
+        self.name, self.steps = f"The times in {label!r}", np.diff(t)
+        self.n = _sample_numbers(self.steps) if self.steps.all() else None
+
+    @cached_property
+    def digits(self) -> np.ndarray:
+        return np.zeros_like(self.t) if self.exact else _rounding.last_digits(self.t)
+
+    def on_line(self) -> Axis | None:
+        """The times show no rounding."""
+        if (n := self.n) is None or not evenly_spaced(self.t, n):
             return None
-        else:
-            spread = 1.1 * np.ptp(offsets) + noise
-            if jitter > _QUIET_JITTER:
-                doubt = (
-                    f"The times in {label!r} stray from an even grid by up to {jitter:.1%} of a "
-                    f"step ({table.place(rows[worst])}). They were taken as even."
-                )
+        t, span = self.t, self.t[-1] - self.t[0]
+        band = np.ptp(t - t[0] - n * span / n[-1])  # Unless it is 0, the last bit is in doubt.
+        spread = min((band and max(band, resolution(t).max())) + 2 * _rounding.noise(t), span / 2)
+        axis = self._simplest(n, ((span - spread) / n[-1], (span + spread) / n[-1]))
+        return axis.doubting(self._false_gaps(np.diff(n), span / n[-1]))
 
-    def fits(step: float) -> bool:
-        return abs(elapsed[-1] - step * n[-1]) <= spread and np.ptp(elapsed - step * n) <= spread
+    def _false_gaps(self, counts: np.ndarray, dt: float) -> str:
+        """Steps of 1 1 1 2 1 1 1 2 in the last digit may be missing rows, or 1.25 rounded."""
+        skips, t = np.flatnonzero(counts == 2), self.t
+        if not skips.size or np.sum(counts > 1) < 2 or self.digits.max() < _FINE * dt:
+            return ""
+        half = _HALF * self.digits
+        rival = next((step for step, _ in _rounding.round_grids(t, half, _RIVAL * dt, 2 * dt)), 0)
+        doubt = (
+            f"{self.name} skip steps, from {self.table.place(self.rows[skips[0] + 1])} on. Either "
+            "rows are missing, or the times have too few digits"
+            f"{f' for a rate such as {1 / rival:.6g}' if rival else ''}. Add the rows with empty "
+            f"cells, or more digits. {_IGNORE_TIMES}"
+        )
+        is_many, is_text = len(skips) >= _PATTERN, self.table.lines is not None
+        if is_many and is_text and _rounding.step_range(t, np.arange(len(t)), half):
+            raise ValueError(doubt)
+        longest_run = np.diff(np.flatnonzero(np.r_[2, counts, 2] > 1)).max()
+        is_regular = is_many and abs(longest_run - np.median(np.diff(skips))) <= 2
+        is_doubtful = is_regular or (rival and len(t) > _FEW_ROWS)
+        return f"{doubt} For now, the skips were taken as gaps." if is_doubtful else ""
 
-    return Axis(rows, n, _simplest_step(dt, fits) or float(dt), float(t[0]), doubt=doubt)
-
-
-def _coarse_axis(rows: np.ndarray, t: np.ndarray, label: str) -> Axis | None:
-    """The grid with one row a step that lies within half a digit of every time, if there is one."""
-    n, steps = np.arange(len(t)), np.diff(t)
-    changes, repeats = np.flatnonzero(steps), np.sum(steps == 0)
-    slips = repeats or np.sum(np.abs(steps - np.median(steps)) > _noise(t))
-    if min(len(changes), slips) < _PATTERN:
+    def rounded(self) -> Axis | None:
+        """A grid lies within half a digit of every time."""
+        t, half, repeats = self.t, _HALF * self.digits, not self.steps.all()
+        for n in self._numberings():
+            if self._has_two_steps(n) and (limits := _rounding.step_range(t, n, half)):
+                axis, (low, high) = self._simplest(n, limits), limits
+                if self.digits.max() < _FINE * low:
+                    return axis
+                axis = axis._replace(spacing=COARSE)
+                if repeats and (self.digits.min() > low or not _rounding.round_steps(low, high)):
+                    return axis.doubting(
+                        f"{self.name} repeat, as they have too few digits. A step of {axis.dt:.6g} "
+                        "explains them, and was taken, but a lost row could go unseen."
+                    )
+                if repeats or len(t) > _FEW_ROWS:  # The finer times may know more than the first.
+                    first, last = _rounding.starts(t, n, half, axis.dt or 0)
+                    return axis if first <= t[0] <= last else axis._replace(t0=(first + last) / 2)
         return None
-    if repeats and np.ptp(np.diff(changes, prepend=-1)) == 0:
-        return None  # If all times come equally often, the rows may as well be doubled.
-    least = steps[changes].min()
-    digits = np.maximum(_fixed_digit(t, least), _floating_digits(t, significant=3))
-    half, mean_step = digits / 2 + _noise(t), (t[-1] - t[0]) / n[-1]
-    if np.ptp(t - mean_step * n) > 4 * half.max():
-        return None
 
-    def starts(step: float) -> tuple[float, float]:
-        """The earliest and the latest t0 that the times allow with this step."""
-        return float(np.max(t - half - step * n)), float(np.min(t + half - step * n))
+    def _numberings(self) -> Iterator[np.ndarray]:
+        """The rows' possible places on a grid. The first has no gaps."""
+        counts = np.diff(np.flatnonzero(self.steps), prepend=-1)
+        # If all times come equally often, the rows may as well be doubled.
+        is_pattern = min(np.sum(self.steps == 0), len(counts)) >= _PATTERN and np.ptp(counts)
+        if is_pattern or self.steps.all():
+            yield np.arange(len(self.t))
+        if self.n is not None and not self.exact:
+            # Across a long gap, or with few digits, only a round step counts the rows truly. But
+            # with ties, steps of 1.25, 1.5 or 2 digits fit almost any times, and so prove nothing.
+            usual, digit = self.steps[np.diff(self.n) == 1].mean(), self.digits.max()
+            low, high = max(usual - digit / 4, digit, 1.51 * self.digits.min()), usual + digit / 2
+            grids = _rounding.round_grids(self.t, _HALF * self.digits, low, high)
+            yield from (n for s, n in grids if len(n) > _FEW_ROWS and round(s / digit, 9) % 1)
+            yield self.n
 
-    leeway = (half[0] + half[-1]) / n[-1]
-    best = minimize_scalar(
-        lambda x: np.subtract(*starts(mean_step + x * leeway)) / leeway,
-        bounds=(-1, 1),
-        options={"xatol": 1e-9},
-    )
-    dt = _simplest_step(mean_step + best.x * leeway, lambda step: np.less_equal(*starts(step)))
-    if dt is None:
-        return None
-    if digits.min() < dt or not repeats:  # Some times show the step itself.
-        earliest, latest = starts(dt)
-        t0 = float(t[0]) if earliest <= t[0] <= latest else (earliest + latest) / 2
-        return Axis(rows, n, dt, t0, spacing=Spacing.COARSE)
-    doubt = (
-        f"The times in {label!r} repeat, as they have too few digits. A step of {dt:.6g} explains "
-        "them, and was taken, but a lost row could go unseen."
-    )
-    return Axis(rows, n, dt, float(t[0]), spacing=Spacing.COARSE, doubt=doubt)
+    def _has_two_steps(self, n: np.ndarray) -> bool:
+        """Rounding gives steps of two sizes. A third size is a sample that came late."""
+        single = self.steps[np.diff(n) == 1]
+        return np.diff(n).min() == 1 and np.ptp(single) < self.digits.max() / _HALF
 
+    def _simplest(self, n: np.ndarray, limits: tuple[float, float]) -> Axis:
+        dt = _rounding.simplest_step(*limits)
+        doubt = _rounding.unsettled(self.name, dt, *limits)
+        return Axis(self.rows, n, dt, float(self.t[0]), doubt=doubt)
 
-def _noise(t: np.ndarray) -> float:
-    """The error that arithmetic may have left in these rising times."""
-    return 8 * float(np.spacing(max(abs(t[0]), abs(t[-1]))))
+    def jittered(self) -> Axis | None:
+        """The times stray a little from their least-squares line."""
+        if (n := self.n) is None:
+            return None
+        elapsed, centred, digit = self.t - self.t[0], n - n.mean(), self.digits.max()
+        dt = np.sum(centred * elapsed) / np.sum(centred * centred)
+        offsets = elapsed - elapsed.mean() - dt * centred
+        worst, band = int(np.abs(offsets).argmax()), np.ptp(offsets)
+        is_rounding = digit < _FINE * dt and band <= 1.3 * digit and self._has_two_steps(n)
+        if (jitter := 0 if is_rounding else abs(offsets[worst]) / dt) > MAX_JITTER:
+            return None
+        doubt = (
+            f"{self.name} stray from an even grid by up to {jitter:.1%} of a step "
+            f"({self.table.place(self.rows[worst])}). They were taken as even."
+        )
+        limits = _rounding.step_range(self.t, n, np.full(len(n), 0.55 * band)) or (dt, dt)
+        return self._simplest(n, limits).doubting(doubt if jitter > _QUIET_JITTER else "")
+
+    def as_given(self) -> Axis | None:
+        """Uneven times. Replicates repeat most of them, and lie further apart than clock ticks."""
+        t, (times, counts) = self.t, np.unique(self.t, return_counts=True)
+        axis = Axis(self.rows, np.arange(len(t)), t0=float(t[0]), times=t, spacing=UNEVEN)
+        if self.steps.all():
+            return axis
+        # A clock ticks in the last digit, or else in whole minutes.
+        may_tick = np.median(np.diff(times)) * _FINE < min(self.digits.max(), 1) or self.exact
+        if np.median(counts) < 2 or may_tick or not np.any(times % 60):
+            return None
+        return axis.doubting(
+            f"{self.name} repeat, and the rows that share one were taken as replicates. They are "
+            f"none if the clock ticks more slowly than the samples come. {_IGNORE_TIMES}"
+        )
 
 
 def _sample_numbers(steps: np.ndarray) -> np.ndarray | None:
     """Each row's place on the grid of the usual step."""
     usual = np.quantile(steps, 0.5, method="lower")
-    usual = steps[np.abs(steps / usual - 1) < 0.501].mean()
+    usual = steps[np.abs(steps / usual - 1) < _HALF].mean()
     counts = np.maximum(np.rint(steps / usual), 1)
-    if counts.sum() > _MAX_SAMPLES_PER_ROW * (len(steps) + 1):
-        return None
-    return np.cumsum(np.r_[0, counts], dtype=np.int32)
-
-
-def _line_fit(n: np.ndarray, t: np.ndarray) -> tuple[float, np.ndarray]:
-    """The slope of the least-squares line, and the offsets from it."""
-    centred = n - n.mean()
-    slope = np.sum(centred * t) / np.sum(centred * centred)
-    return slope, t - t.mean() - slope * centred
-
-
-def _is_rounding(offsets: np.ndarray, is_one_step: np.ndarray, digit: float) -> bool:
-    """Rounded times lie in a band one digit wide, and their steps differ by one digit at most."""
-    slips = np.diff(offsets)[is_one_step]
-    return bool(np.ptp(offsets) <= 1.3 * digit and slips.size and np.ptp(slips) <= 1.01 * digit)
-
-
-def _regular_skip(t: np.ndarray, digit: float) -> int:
-    """The first skip in steps such as 1 1 2 1 1 2, which may be 4/3 rounded; or else 0."""
-    steps = np.rint(np.diff(t) / digit) if digit else np.zeros(1)
-    skips = np.flatnonzero(steps == 2)
-    if (steps.min(), steps.max()) != (1, 2) or len(skips) < _PATTERN:
-        return 0
-    runs = np.diff(np.r_[-1, skips, len(steps)])
-    return int(skips[0]) + 1 if runs.max() <= runs[1:-1].min() + 1 else 0
-
-
-def _last_digit(t: np.ndarray, dt: float) -> float:
-    """The size of the last digit that the times were stored with, where it is largest."""
-    floating = _floating_digits(t, significant=4).max()
-    return max(_fixed_digit(t, dt), floating if floating < dt / 2 else 0)
-
-
-def _fixed_digit(t: np.ndarray, step: float) -> float:
-    """The last digit of times with a fixed number of decimals, or 0."""
-    digits = (10.0 ** (np.ceil(np.log10(step)) - k) for k in range(16))
-    return next((float(digit) for digit in digits if _are_multiples(t, digit)), 0.0)
-
-
-def _floating_digits(t: np.ndarray, significant: int) -> np.ndarray:
-    """Each time's last digit, for at least so many significant digits, or single precision."""
-    decade = 10.0 ** np.floor(np.log10(np.maximum(np.abs(t), 1e-290)))
-    places = next((k for k in range(significant - 1, 9) if _are_multiples(t, decade, 10**k)), 0)
-    digits = decade / 10**places if places else np.zeros(1)
-    if decade.max() < 1e38 and np.array_equal(t, single := t.astype(np.float32)):
-        return np.maximum(digits, np.spacing(np.abs(single)))
-    return digits
-
-
-def _are_multiples(t: np.ndarray, size: np.ndarray | float, parts: int = 1) -> bool:
-    """Whether the times are multiples of size / parts. Block by block, to stop early."""
-    sizes = np.broadcast_to(size, t.shape)
-    for k in range(0, len(t), _BLOCK):
-        some, digit = np.abs(t[k : k + _BLOCK]), sizes[k : k + _BLOCK] / parts
-        if np.any(np.abs(some - digit * np.rint(some / digit)) > 4 * np.spacing(some)):
-            return False
-    return True
-
-
-def _simplest_step(dt: float, fits: Callable[[float], bool]) -> float | None:
-    """The step or rate with the fewest digits that fits the times: 1/44100, not 2.26757e-05."""
-    for digits in range(12):
-        for step in (float(f"{dt:.{digits}e}"), 1 / float(f"{1 / dt:.{digits}e}")):
-            if fits(step):
-                return step
-    return None
+    is_grid = counts.sum() <= _MAX_SAMPLES_PER_ROW * (len(steps) + 1)
+    return np.cumsum(np.r_[0, counts], dtype=np.int32) if is_grid else None
 
 
 def best_axes(makers: Iterable[Callable[[], Axis]], enough: int = 1) -> dict[int, Axis]:
@@ -232,7 +206,7 @@ def best_axes(makers: Iterable[Callable[[], Axis]], enough: int = 1) -> dict[int
             axes[k] = make()
         except ValueError as error:
             errors.append(str(error))
-        if sum(axis.spacing == Spacing.EVEN for axis in axes.values()) == enough:
+        if sum(axis.spacing == EVEN for axis in axes.values()) == enough:
             break
     if not axes:
         raise ValueError(errors[0])

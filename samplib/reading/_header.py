@@ -1,11 +1,12 @@
 """Find the names and units of the columns among the lines above the numbers."""
 
 import re
+from itertools import accumulate
 
 from samplib.reading._layout import Rows
 from samplib.reading._lines import COMMENT, is_value, split
 from samplib.reading._numbers import is_number
-from samplib.reading._table import TIME_UNITS, Column, is_unit
+from samplib.reading._table import TIME_UNITS, TIME_WORDS, Column, is_unit
 
 
 def find_header(above: list[str], data: Rows) -> tuple[list[str], list[str]]:
@@ -16,20 +17,24 @@ def find_header(above: list[str], data: Rows) -> tuple[list[str], list[str]]:
     commented = [line.lstrip("#%/! \t") for line in above if line not in plain]
     for lines in (plain, commented):
         rows = [_cells(line, delimiter, width) for line in lines[-4:]]
-        fits = [len(row) > anchors[-1] and _names_columns(row, anchors) for row in rows]
-        if delimiter == " ":
-            fits = [fit and len(row) == width for fit, row in zip(fits, rows)]
-        if not fits or not fits[-1]:
-            continue
+        fits = [_names_columns(row, data) for row in rows]
         for k in range(len(rows) - 1, 0, -1):
-            if not fits[k - 1]:
-                break
-            if _holds_units(rows[k], anchors):
+            if all(fits[k - 1 :]) and _holds_units(rows[k], anchors):
                 return rows[k - 1], [c.strip("()[]") if c.strip("-") else "" for c in rows[k]]
-        if len(rows) > 1 and not rows[-1][0] and Column(rows[-2][0]).unit in TIME_UNITS:
-            rows[-1][0] = rows[-2][0]  # In a header of two rows, "Time (ms)" spans both.
-        return rows[-1], []
+        if fits and fits[-1]:
+            return _merged(rows[-2:][0], rows[-1], anchors[0])
     return [], []
+
+
+def _merged(upper: list[str], lower: list[str], first: int) -> tuple[list[str], list[str]]:
+    """In a header of two rows, "Time (ms)" spans both, and "Height (mm)" the names under it."""
+    upper = upper + [""] * len(lower)
+    time = Column(upper[first])
+    if lower[first] or not (time.unit in TIME_UNITS or time.name.lower() in TIME_WORDS):
+        return lower, []
+    groups: accumulate[str] = accumulate(upper, lambda left, cell: cell or left)
+    units = [name and (Column(name).unit or Column(g).unit) for g, name in zip(groups, lower)]
+    return [below or above for above, below in zip(upper, lower)], units
 
 
 def short_header(above: list[str], rows: Rows) -> list[str]:
@@ -49,25 +54,20 @@ def short_header(above: list[str], rows: Rows) -> list[str]:
 
 
 def _cells(line: str, delimiter: str, width: int) -> list[str]:
-    cells = split(line, delimiter)
-    if delimiter != " " or len(cells) == width:
-        return cells
-    # Spaces separate the columns here, but names hold spaces too.
-    for cells in (
-        re.split(r"\s{2,}|\t", line.strip()),
-        re.findall(r"(?i:date time)|\S+(?:\s+[(\[][^)\]]*[)\]])?", line),
-    ):
-        if len(cells) == width:
-            break
-    return cells
+    """Where spaces separate the columns, names may hold spaces too."""
+    wide = re.split(r"\s{2,}|\t", line.strip())
+    with_units = re.findall(r"(?i:date time)|\S+(?:\s+[(\[][^)\]]*[)\]])?", line)
+    ways = split(line, delimiter), wide
+    return next((cells for cells in ways if delimiter != " " or len(cells) == width), with_units)
 
 
-def _names_columns(row: list[str], anchors: list[int]) -> bool:
+def _names_columns(row: list[str], data: Rows) -> bool:
     """Channels may be named 1 and 2, but "Gain,0.5" is a setting and no header."""
-    cells = [row[k] for k in anchors]
-    return not any(is_value(cell) and not re.fullmatch(r"\d\d?", cell) for cell in cells) and (
-        len(cells) == 1 or any(cells[1:])
-    )
+    if len(row) <= max(data.anchors) or (data.delimiter == " " and len(row) != data.width):
+        return False
+    cells = [row[k] for k in data.anchors]
+    has_values = any(is_value(cell) and not re.fullmatch(r"\d\d?", cell) for cell in cells)
+    return not has_values and (len(cells) == 1 or any(cells[1:]))
 
 
 def _holds_units(row: list[str], anchors: list[int]) -> bool:

@@ -7,7 +7,8 @@ import numpy as np
 
 from samplib.reading._layout import Rows
 from samplib.reading._lines import Text, split
-from samplib.reading._table import Column, Table, Tables, is_unit
+from samplib.reading._rounding import CRYSTAL, simplest_step, unsettled
+from samplib.reading._table import Column, Table, Tables, is_unit, listed, warn
 
 _LABVIEW_DIGIT = 1e-6  # LabVIEW prints its times to six decimals.
 # How far right of a setting's name its first unit is, and how far right of the time it applies.
@@ -16,10 +17,15 @@ _TEKTRONIX_UNITS = {"Horizontal Units": (1, 0), "Sample Interval": (2, 0), "Vert
 
 def below_settings(text: Text) -> np.ndarray:
     """The lines that may hold the table. LabVIEW's settings would pass for rows of it."""
-    lines = text.filled_lines()
-    if text.content.startswith(b"LabVIEW Measurement"):
-        return lines[text.breaks[lines - 1] >= text.content.find(b"\nX_Value")]
-    return lines
+    lines, is_labview = text.filled_lines(), text.content.startswith(b"LabVIEW Measurement")
+    found = re.finditer(b"\nX_Value", text.content) if is_labview else ()
+    heads = np.searchsorted(text.breaks, [match.end() for match in found])
+    if len(heads) > 1:
+        raise ValueError(
+            f"The file holds {len(heads)} segments, each under its own header. They begin on the "
+            f"lines {listed((heads + 1).tolist())}. Save the one that you need as a file by itself."
+        )
+    return lines[lines >= max(heads, default=0)]
 
 
 def with_settings(table: Table, columns: list[Column], rows: Rows, above: list[str]) -> Tables:
@@ -67,11 +73,27 @@ def _labview(table: Table, columns: list[Column], settings: dict[str, list[str]]
             tables[column] = Table([], table.lines)
         elif stated.get("X_Dimension", "Time") == "Time":
             time.stated_unit, column.stated_unit = "s", stated.get("Y_Unit_Label", "")
-            dt, t0 = _number(stated.get("Delta_X", "")), _number(stated.get("X0", "0"))
-            if dt > 0 and time.values is not None:
-                rate = float(f"{1 / dt:.5g}")  # Of 1/48000, only seven digits are printed.
-                dt = 1 / rate if abs(rate * dt - 1) < 5e-7 else dt
-                misses = np.abs(time.values - t0 - dt * np.arange(len(time.values)))
-                if not np.any(misses > _LABVIEW_DIGIT):
-                    tables[column] = Table([column], table.lines, dt, t0)
+            dt, doubt = _stated_step(stated.get("Delta_X", ""))
+            t0 = _number(stated.get("X0", "0"))
+            if dt and time.values is not None:
+                # Times that the file has outrank a step that is in doubt, or that misses them.
+                misses = np.abs(time.values - t0 - dt * np.arange(time.length))
+                if not np.any(np.isfinite(misses) if doubt else misses > _LABVIEW_DIGIT):
+                    tables[column] = Table([column], table.lines, dt, t0, doubt)
+    size = max((int(cell) for cell in settings.get("Samples", []) if cell.isdigit()), default=0)
+    if 1 < size < time.length:
+        cuts = [f"[{k}:{k + size}]" for k in range(0, time.length, size)]
+        warn(
+            f"The file holds {len(cuts)} segments of {size} samples, which were joined. If they "
+            f"are separate takes, fit one of the record's slices {listed(cuts)}."
+        )
     return {column: tables[column] for column in table.columns}
+
+
+def _stated_step(written: str) -> tuple[float, str]:
+    """Delta_X, and any doubt about it. Of 1/5120, LabVIEW prints 0.000195."""
+    if not (dt := _number(written)) > 0:
+        return 0.0, ""
+    half = min(_LABVIEW_DIGIT * 10.0 ** int(written.upper().partition("E")[2] or 0), dt) / 2
+    step = simplest_step(dt - half, dt + half) if 2 * half < CRYSTAL * dt else dt
+    return step, unsettled(f"The digits of Delta_X, {written},", step, dt - half, dt + half)

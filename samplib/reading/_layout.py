@@ -91,18 +91,14 @@ def _layout(text: Text, lines: np.ndarray, delimiter: str) -> Rows:
         check_limit(sorted(map(len, rows))[-2], MAX_COLUMNS, "columns")
     rows = [row for row in rows if any(map(is_value, row))]
     # A short table may stand under a long list of settings, whose lines begin with a word.
-    rows = (
-        [row for row in rows if is_value(row[0])]
-        or [row for row in rows if is_value(next(filter(None, row)))]
-        or rows
-    )
+    led = [row for row in rows if is_value(next(filter(None, row)))]
+    rows = [row for row in led if row[0]] or led or rows
     width = Counter(map(len, rows)).most_common(1)[0][0] if rows else 0
     if len(rows) < 4:  # too few for a vote, and the last may be cut short
         width = max(map(len, rows), default=0)
-    anchors = {}
-    for k, cells in enumerate(zip(*(row for row in rows if len(row) == width))):
-        if 2 * sum(map(is_value, cells)) >= len(cells):
-            anchors[k] = 2 * sum(map(is_stamp, cells)) > len(cells)
+    columns = enumerate(zip(*(row for row in rows if len(row) == width)))
+    valued = {k: cells for k, cells in columns if 2 * sum(map(is_value, cells)) >= len(cells)}
+    anchors = {k: 2 * sum(map(is_stamp, cells)) > len(cells) for k, cells in valued.items()}
     if not anchors:
         example = f" One of its lines is {sample[0][:60]!r}." if sample else ""
         raise ValueError(f"No column of plain numbers was found in the file.{example}")
@@ -112,10 +108,9 @@ def _layout(text: Text, lines: np.ndarray, delimiter: str) -> Rows:
 def _belongs_to_data(rows: Rows, k: int) -> bool:
     """Whether row k, just above the data, is a gap or a faulty row, and not part of the header."""
     row, (first, *others) = rows[k], rows.anchors
-    if rows.width > 1 and row == ["", *map(str, range(rows.width - 1))]:
-        return False  # the names that pandas gives to unnamed columns
-    if any(row) and not "".join(row).strip("-"):
-        return False  # a rule, or dashes for "no unit"
+    is_numbered = rows.width > 1 and row == ["", *map(str, range(rows.width - 1))]  # by pandas
+    if is_numbered or (any(row) and not "".join(row).strip("-")):  # a rule, or "no unit"
+        return False
     if rows.may_be_data(row):
         return True
     if rows.width == 1:

@@ -1,9 +1,7 @@
 """From the bytes of a text file to rows of cells: encoding, comments and the delimiter."""
 
-import codecs
 import csv
 import re
-import unicodedata
 
 import numpy as np
 
@@ -13,16 +11,11 @@ from samplib.reading._source import check_limit
 
 MAX_LINES, MAX_COLUMNS = 2_000_000, 1024
 
-_MARKS = {
-    codecs.BOM_UTF32_LE: "utf-32",  # before UTF-16, whose mark it begins with
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-}
+_WIDE = ("utf-32-le", "utf-32-be", "utf-16-le", "utf-16-be")  # The first mark begins as the third.
 # Bytes that are not UTF-8 are taken as Windows-1252. Code pages agree about digits, so a wrong
 # guess can garble only a name or a unit.
 _PLAIN = {0xDC00 + k: bytes([k]).decode("cp1252", "replace") for k in range(128, 256)}
-_PLAIN |= {k: unicodedata.normalize("NFKC", chr(k)) for k in range(ord("！"), ord("～") + 1)}
+_PLAIN |= {k: chr(k - ord("！") + ord("!")) for k in range(ord("！"), ord("～") + 1)}
 _PLAIN |= dict.fromkeys(map(ord, "\udca0\u00a0\u2009\u202f"), " ")
 _PLAIN |= {0xFEFF: "", 0x200B: "", ord("−"): "-"}
 SHEET_ERROR = r"#(?:[A-Z/0]+[!?]|N/A|NV)"
@@ -65,7 +58,7 @@ class Text:
 def _plain_utf8(content: bytes) -> bytes:
     """The text in UTF-8, with one kind of line break, and plain signs for their lookalikes."""
     start = content[:2000].rstrip(b"\0") or b"\0"
-    encoding = next((name for mark, name in _MARKS.items() if start.startswith(mark)), None)
+    encoding = next((name for name in _WIDE if content.startswith("\ufeff".encode(name))), None)
     if encoding is None and start.count(0) > len(start) / 3:  # UTF-16 without its mark
         encoding = "utf-16-le" if start[1::2].count(0) > start[::2].count(0) else "utf-16-be"
     if encoding:

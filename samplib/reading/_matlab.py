@@ -13,7 +13,7 @@ from scipy.io import loadmat
 
 from samplib.reading._arrays import by_length
 from samplib.reading._clocks import runs_on
-from samplib.reading._source import MAX_UNPACKED_BYTES, check_limit, opening
+from samplib.reading._source import MAX_UNPACKED_BYTES, check_limit, check_unpacked, opening
 from samplib.reading._table import TIME_WORDS, Column, Table, Tables, warn, words
 
 _MAX_NUMBERS = MAX_UNPACKED_BYTES // 16  # as complex doubles
@@ -27,7 +27,7 @@ def tables(content: bytes) -> Tables:
     """A time or a rate serves the innermost struct around it that holds a signal, and no other."""
     with opening(".mat"):
         size = sum(_unpacked_sizes(content))
-    check_limit(size // 10**6, MAX_UNPACKED_BYTES // 10**6, "MB when unpacked")
+    check_unpacked(size)
     with opening(".mat"):
         loaded = loadmat(io.BytesIO(content), squeeze_me=True)
         arrays = dict(pair for item in loaded.items() for pair in _flatten(*item))
@@ -38,10 +38,7 @@ def tables(content: bytes) -> Tables:
     _report_unread(arrays, columns)
     signals = [c for c in columns if c.length >= _FEWEST_SAMPLES and not _is_time(c)]
     steps = _stated_steps(arrays, {scope for c in signals for scope in _scopes(c.label)})
-    found: Tables = {}
-    for table in by_lengths:
-        found |= _by_struct(table.columns, steps)
-    return found
+    return dict(pair for table in by_lengths for pair in _by_struct(table.columns, steps).items())
 
 
 def _unpacked_sizes(content: bytes) -> Iterator[int]:
@@ -111,11 +108,10 @@ def _stated_steps(arrays: dict[str, np.ndarray], with_signals: set[str]) -> dict
         if key in _RATE_NAMES | _STEP_NAMES and is_scalar and 0 < value.item() < np.inf:
             step = 1 / value.item() if key in _RATE_NAMES else float(value.item())
             stated.setdefault(_served(name, with_signals), {})[name] = step
-    steps: dict[str, float | None] = {}
+    steps: dict[str, float | None] = {s: next(iter(named.values())) for s, named in stated.items()}
     for scope, named in stated.items():
-        agree = max(named.values()) <= 1.001 * min(named.values())
-        steps[scope] = next(iter(named.values())) if agree else None
-        if not agree:
+        if max(named.values()) > 1.001 * min(named.values()):
+            steps[scope] = None
             warn(f"The variables {' and '.join(named)} disagree about the step, so none was used.")
     return steps
 

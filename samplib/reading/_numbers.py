@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from contextlib import suppress
 
 import numpy as np
 
@@ -75,11 +76,9 @@ def _mark_implied(table: Table, column: Column, others: set[str], delimiter: str
 
 
 def _values(table: Table, column: Column, mark: str) -> np.ndarray:
-    try:  # the quick way, for a column of plain numbers
-        if mark == "." and "_" not in "".join(column.cells):
+    if mark == "." and "_" not in "".join(column.cells):
+        with suppress(ValueError):  # the quick way, for a column of plain numbers
             return np.array([cell or "nan" for cell in column.cells], dtype=float)
-    except ValueError:
-        pass
     groups = re.compile(_grouped(_OTHER_MARK[mark] + " '’") + rf"(?:[{mark}]\d*)?")
     values = []
     for row, cell in enumerate(column.cells):

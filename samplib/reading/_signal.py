@@ -1,6 +1,6 @@
 """Choose the signals among a file's columns, and lay them on their time axis."""
 
-from functools import partial
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -9,13 +9,12 @@ from samplib._record import Record
 from samplib.reading._clocks import holds_stamps
 from samplib.reading._grid import MAX_JITTER, Axis
 from samplib.reading._numbers import is_gap
-from samplib.reading._table import Column, Table, Tables, warn
+from samplib.reading._table import Column, Table, Tables, listed, warn
 from samplib.reading._timing import Timing
 
 _IMAGINARY_WORDS = {"real": ("imag", "imaginary", "im"), "re": ("im", "imag"), "i": ("q",)}
 _GAP_CODES = (-99.9, -99.99, -999, -999.9, -999.99, -9999, -99999, 9999, 99999, 9.9e37, 9.91e37)
 
-Key = str | int | tuple[str | int, str | int]
 # One column, or the real and the imaginary part.
 _Signal = list[Column]
 
@@ -29,13 +28,7 @@ def checked_keys(column: Any, channels: Any) -> list[list[Any]]:
         return []
     if isinstance(asked, str) or not hasattr(asked, "__len__") or not len(asked):
         raise TypeError(f'channels must be a list of columns, or "all", not {channels!r}.')
-    keys = [list(key) if isinstance(key, tuple | list) else [key] for key in asked]
-    for key, parts in zip(asked, keys):
-        if len(parts) not in (1, 2) or not all(
-            isinstance(part, str | int | np.integer) and type(part) is not bool for part in parts
-        ):
-            raise TypeError(f"A column must be a name, a position or a pair of them, not {key!r}.")
-    return keys
+    return [list(k) if isinstance(k, tuple | list) and len(k) in (1, 2) else [k] for k in asked]
 
 
 def candidates(tables: Tables, prefix: str = "") -> list[Any]:
@@ -43,45 +36,55 @@ def candidates(tables: Tables, prefix: str = "") -> list[Any]:
     return [_key(signal, prefix) for signal in _possible(tables, _timings(tables, []))]
 
 
-def record(tables: Tables, keys: list[list[Any]], stacked: bool) -> Record:
+def record(tables: Tables, keys: list[list[Any]], stacked: bool, time: Any) -> Record:
     """The signals that the keys name, or else all there are: as channels, or just the one."""
     signals = [[_find(list(tables), key) for key in parts] for parts in keys]
+    if time is not None:
+        tables = _timed_by(_find(list(tables), time, "time"), tables, signals)
     timings = _timings(tables, [part for signal in signals for part in signal])
     signals = signals or _possible(tables, timings)
     if len(signals) > 1 and not stacked:
         raise ValueError(
-            f"Several columns could be the signal: {_listed(list(map(_key, signals)))}. Choose "
+            f"Several columns could be the signal: {listed(list(map(_key, signals)))}. Choose "
             "one with column=, or several with channels=, or give a real and an imaginary part as "
             f"column=(first, second). {timings[tables[signals[0][0]]].doubt}".strip()
         )
-    samples, axis = _on_one_axis([part for s in signals for part in s], tables, timings)
+    samples, axis = _on_one_axis({part: timings[tables[part]] for s in signals for part in s})
     if any(np.iscomplexobj(samples[part]) for s in signals if len(s) == 2 for part in s):
         raise ValueError("A pair of columns must both be real, but one is complex already.")
     y = [samples[s[0]] if len(s) == 1 else samples[s[0]] + 1j * samples[s[1]] for s in signals]
     names = [" + j ".join(p.name if len(s) == 1 else p.label for p in s) for s in signals]
     units = tuple(s[0].unit if s[0].unit == s[-1].unit else "" for s in signals)
     unit = units[0] if len(set(units)) == 1 else ""
-    timed = partial(Record, dt=axis.dt, t0=axis.t0, times=axis.times, dates=axis.dates)
+    first = Record(y[0], axis.dt, axis.t0, "", unit, axis.unit, times=axis.times, dates=axis.dates)
     if not stacked:
-        return timed(y[0], name=names[0], unit=unit, time_unit=axis.unit)
+        return replace(first, name=names[0])
     # Twins keep their labels, which differ.
     channels = tuple(n if names.count(n) == 1 else s[0].label for n, s in zip(names, signals))
-    return timed(np.column_stack(y), unit=unit, time_unit=axis.unit, channels=channels, units=units)
+    return replace(first, y=np.column_stack(y), channels=channels, units=units)
 
 
-def _on_one_axis(
-    columns: list[Column], tables: Tables, timings: dict[Table, Timing]
-) -> tuple[dict[Column, np.ndarray], Axis]:
+def _timed_by(time: Column, tables: Tables, signals: list[_Signal]) -> Tables:
+    """One table of the columns that this one can serve as the time."""
+    time.role = "time"
+    served = [c for c in tables if c.length == time.length and c.role != "time"]
+    if any(part not in served for signal in signals for part in signal):
+        raise ValueError(f"time={time.label!r} needs a signal that is as long, and is no time.")
+    table = Table([time, *served], tables[time].lines, time=time)
+    return dict.fromkeys(table.columns, table)
+
+
+def _on_one_axis(timings: dict[Column, Timing]) -> tuple[dict[Column, np.ndarray], Axis]:
     """Each column's samples with their gaps, and the axis that they share."""
     samples, axes = {}, []
-    for column in columns:
-        axes.append(axis := timings[tables[column]].axis(column))
-        values = _checked_values(tables[column], column, axis.rows)
+    for column, timing in timings.items():
+        axes.append(axis := timing.axis(column))
+        values = _checked_values(timing.table, column, axis.rows)
         if not _agree(axes[0], axis):
             how = "differ in length" if axis.n[-1] != axes[0].n[-1] else "differ in their times"
             raise ValueError(
-                f"{columns[0].label!r} and {column.label!r} {how}, so they are not on one clock. "
-                "Read each by itself, with column=."
+                f"{next(iter(timings)).label!r} and {column.label!r} {how}, so they are not on one "
+                "clock. Read each by itself, with column=."
             )
         samples[column] = np.full(axis.n[-1] + 1, np.nan, dtype=values.dtype)
         samples[column][axis.n] = values[axis.rows]
@@ -92,12 +95,10 @@ def _on_one_axis(
 
 def _agree(a: Axis, b: Axis) -> bool:
     """Whether the samples of two axes coincide, as nearly as those of one must fit their grid."""
-    if (a.n[-1], a.unit, a.dt is None) != (b.n[-1], b.unit, b.dt is None):
-        return False
-    if a.times is not None or b.times is not None:
-        return np.array_equal(np.asarray(a.times), np.asarray(b.times))
     drift = abs((a.dt or 1) - (b.dt or 1)) * a.n[-1]
-    return abs(a.t0 - b.t0) + drift <= MAX_JITTER * (a.dt or 1)
+    is_alike = (a.n[-1], a.unit, a.dt is None) == (b.n[-1], b.unit, b.dt is None)
+    is_close = abs(a.t0 - b.t0) + drift <= MAX_JITTER * (a.dt or 1)
+    return is_alike and is_close and np.array_equal(np.asarray(a.times), np.asarray(b.times))
 
 
 def _timings(tables: Tables, wanted: list[Column]) -> dict[Table, Timing]:
@@ -110,11 +111,6 @@ def _key(signal: _Signal, prefix: str = "") -> str | tuple[str, ...]:
     return labels[0] if len(labels) == 1 else labels
 
 
-def _listed(keys: list[Any]) -> str:
-    more = f" and {len(keys) - 20} more" if len(keys) > 20 else ""
-    return ", ".join(map(repr, keys[:20])) + more
-
-
 def _possible(tables: Tables, timings: dict[Table, Timing]) -> list[_Signal]:
     possible = []
     for table, timing in timings.items():
@@ -123,7 +119,7 @@ def _possible(tables: Tables, timings: dict[Table, Timing]) -> list[_Signal]:
     if not possible:
         raise ValueError(
             "The file has no column of numbers besides its time. Its columns are "
-            f"{_listed([column.label for column in tables])}. If one of them is the signal, name "
+            f"{listed([column.label for column in tables])}. If one of them is the signal, name "
             "it with column=."
         )
     return possible
@@ -153,18 +149,18 @@ def _paired(columns: list[Column]) -> list[_Signal]:
     return signals
 
 
-def _find(columns: list[Column], key: str | int) -> Column:
+def _find(columns: list[Column], key: Any, argument: str = "column") -> Column:
+    if not isinstance(key, str | int | np.integer) or type(key) is bool:
+        raise TypeError(f"A column is known by its name or its position, not by {key!r}.")
     if isinstance(key, str):
-        loose = key.strip().lower()
-        found = [column for column in columns if column.label == key] or [
-            column for column in columns if loose in (column.label.lower(), column.name.lower())
-        ]
+        loose = [c for c in columns if key.strip().lower() in (c.label.lower(), c.name.lower())]
+        found = [column for column in columns if column.label == key] or loose
     else:
         found = [columns[key]] if -len(columns) <= key < len(columns) else []
     if len(found) != 1:
         raise ValueError(
-            f"column={key!r} matches {'several columns' if found else 'no column'}. From "
-            f"position 0 on, the columns are {_listed([column.label for column in columns])}."
+            f"{argument}={key!r} matches {'several columns' if found else 'no column'}. From "
+            f"position 0 on, the columns are {listed([column.label for column in columns])}."
         )
     return found[0]
 

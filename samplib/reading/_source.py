@@ -1,22 +1,20 @@
 """Fetch a file's bytes, and tell its format from them: a file's name may lie."""
 
-import math
 import os
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-MAX_BYTES = 64_000_000
-# A small .mat or .xlsx file may unpack into a huge one.
+_MB = 1_000_000
+MAX_BYTES = 64 * _MB
 MAX_UNPACKED_BYTES = 4 * MAX_BYTES
 
-_READABLE = {
+# How a file begins, and its format. Words in place of a format say why it is refused.
+_SIGNATURES = {
     (b"RIFF", b"RIFX", b"RF64"): "wav",
     (b"\x93NUMPY",): "npy",
     (b"MATLAB 5.0 MAT-file",): "mat",
-}
-_REFUSED = {
     (b"MATLAB 7.3",): "a MATLAB v7.3 file. In MATLAB, save it again with save(..., '-v7')",
     (b"\x89HDF",): "an HDF5 file. Load the array with h5py, and pass it to samplib.fit",
     (b"PK\x03\x04",): (
@@ -37,16 +35,14 @@ def load(source: Any) -> tuple[bytes, str]:
     name, content = _fetch(source)
     if not content:
         raise ValueError("The file is empty.")
-    if content.startswith(b"PK\x03\x04") and b"xl/workbook.xml" in content:
+    if content.startswith(b"PK\x03\x04") and b"[Content_Types].xml" in content:
         return content, "xlsx"
-    for starts, what in _REFUSED.items():
-        if content.startswith(starts):
-            raise ValueError(f"This is {what}.")
-    for starts, kind in _READABLE.items():
-        if content.startswith(starts):
-            return content, kind
     # MATLAB's version 4 files have no signature.
-    return content, "mat" if name.lower().endswith(".mat") and b"\0" in content[:4] else "text"
+    unsigned = "mat" if name.lower().endswith(".mat") and b"\0" in content[:4] else "text"
+    kind = next((k for starts, k in _SIGNATURES.items() if content.startswith(starts)), unsigned)
+    if not kind.isalpha():
+        raise ValueError(f"This is {kind}.")
+    return content, kind
 
 
 @contextmanager
@@ -61,13 +57,18 @@ def opening(kind: str) -> Iterator[None]:
         ) from error
 
 
-def check_limit(count: int, limit: int, what: str) -> None:
+def check_limit(count: float, limit: int, what: str) -> None:
     """Refuse a file that would take too much time or memory."""
     if count > limit:
         raise ValueError(
             f"The file is above the limit of {limit} {what}. Save the part that you need, or "
             "load it yourself and pass the array to samplib.fit."
         )
+
+
+def check_unpacked(size: int) -> None:
+    """Refuse a small file that would unpack into so many bytes."""
+    check_limit(size // _MB, MAX_UNPACKED_BYTES // _MB, "MB when unpacked")
 
 
 def _fetch(source: Any) -> tuple[str, bytes]:
@@ -88,5 +89,5 @@ def _fetch(source: Any) -> tuple[str, bytes]:
             "read takes a path, a binary file object, one uploaded file (upload.value[0]), a "
             f"Series or a DataFrame, not {type(source).__name__}. An array can go to samplib.fit."
         )
-    check_limit(math.ceil(len(content) / 1e6), MAX_BYTES // 10**6, "MB")
+    check_limit(len(content) / _MB, MAX_BYTES // _MB, "MB")
     return str(name), content.encode() if isinstance(content, str) else bytes(content)

@@ -8,28 +8,18 @@ from typing import Any
 
 import numpy as np
 
-TIME_UNITS = {
-    spelling: unit
-    for unit, spellings in {
-        "ps": "ps",
-        "ns": "ns nsec nanoseconds",
-        "µs": "µs μs us usec micros microsecond microseconds",
-        "ms": "ms msec millis millisecond milliseconds",
-        "s": "s sec secs second seconds",
-        "min": "min mins minute minutes",
-        "h": "h hr hrs hour hours",
-        "day": "d day days",
-        "week": "week weeks",
-        "month": "month months",
-        "year": "yr year years",
-    }.items()
-    for spelling in spellings.split()
-}
+_SPELLINGS = (  # of each unit of time, with ours first
+    "ps, ns nsec nanoseconds, µs μs us usec micros microsecond microseconds, "
+    "ms msec millis millisecond milliseconds, s sec secs second seconds, min mins minute minutes, "
+    "h hr hrs hour hours, day d days, week weeks, month months, year yr years"
+)
+TIME_UNITS = {word: unit.split()[0] for unit in _SPELLINGS.split(",") for word in unit.split()}
 TIME_WORDS = {"time", "times", "timestamp", "datetime", "date", "epoch", "unix", "elapsed", "utc"}
 TIME_WORDS |= {"mjd", "jd", "zeit", "datum", "temps", "tiempo", "fecha", "tempo", "tijd", "tid"}
 COUNTER_WORDS = {"n", "i", "k", "no", "nr", "id", "idx", "index", "sample", "samples", "row"}
 COUNTER_WORDS |= {"point", "number", "unnamed", "frame", "scan", "record", "count", "0"}
 BIN_WORDS = {"ch", "chan", "channel", "bin"}
+_LISTED = 20
 _OTHER_UNITS = (
     r"[kmµμun]?(V|A|N|Pa|Hz|W|m|g)|cm|[Vv]olts?|dB|ppm|ppb|arcsec|mas|deg|rad|°[CF]?|degC|K|%|"
     r"m/s(\^?2|²)?|counts?|a\.u\.|Sequence"
@@ -50,13 +40,11 @@ class Column:
 
     @property
     def length(self) -> int:
-        return next(
-            len(rows) for rows in (self.values, self.stamps, self.cells) if rows is not None
-        )
+        return len(self.cells) or len(self.stamps if self.values is None else self.values)
 
     @property
     def name(self) -> str:
-        return _split_unit(self.label)[0]
+        return _split_unit(self.label, self.stated_unit)[0]
 
     @property
     def unit(self) -> str:
@@ -75,6 +63,8 @@ class Table:
     lines: Any = None  # each row's line, in a text file
     dt: float | None = None
     t0: float = 0.0
+    doubt: str = ""  # about that step
+    time: Column | None = None  # as the caller chose it
 
     def place(self, row: int) -> str:
         """Where a reader will find this row."""
@@ -95,19 +85,28 @@ def is_unit(text: str) -> bool:
     return text.lower() in TIME_UNITS or bool(re.fullmatch(_OTHER_UNITS, text))
 
 
-def _split_unit(label: str) -> tuple[str, str]:
+def _split_unit(label: str, stated: str = "") -> tuple[str, str]:
     """Split "U (mV)", "U [mV]", "U / mV", "U in mV" or "U_mV" into the name and the unit."""
     label = re.sub(r" @\d+$", "", label)  # the position that tells twins apart
-    if re.fullmatch(r"(?i:re|im|real|imag)\(.*\)", label):
+    # The A in "Channel A" is no ampere, nor is it in "Probe A" above a row of other units.
+    lettered = rf".+ (?!{re.escape(stated)}$)[A-Z]" if stated else r"(?i:ch|chan|channel)[ _][A-H]"
+    if re.fullmatch(rf"(?i:re|im|real|imag)\(.*\)|{lettered}", label):
         return label, ""
-    if match := re.fullmatch(r"(.+?)\s*[(\[](.*)[)\]]", label):
-        return match[1], match[2].strip()
+    match = re.fullmatch(r"(.+?)\s*[(\[](.*)[)\]]((?: [^(\[]*[^)\]])?)", label)
+    if match and (not match[3] or is_unit(match[2]) or match[3].startswith(" Run")):
+        return match[1] + match[3], match[2].strip()  # PASCO writes "Force (N) Run #1".
     for separator in re.finditer(r"\s*/\s*|,\s*| in |[_ ]", label):
         if separator.start() and is_unit(label[separator.end() :]):
             name = label[: separator.start()]
             if not re.search(r"[_ ](per|[kcm]?m|rad|deg)$", name):  # "speed_mm_s" is not in s.
                 return name, label[separator.end() :]
     return label, ""
+
+
+def listed(items: list[Any]) -> str:
+    """The items as they would be typed, or the first of very many."""
+    more = f" and {len(items) - _LISTED} more" if len(items) > _LISTED else ""
+    return ", ".join(map(repr, items[:_LISTED])) + more
 
 
 def warn(message: str) -> None:

@@ -44,7 +44,7 @@ def tables(content: bytes, delimiter: str = "") -> Tables:
 
     columns, mark = _by_pandas(rows) or (_line_by_line(rows, len(names)), "")
     columns += [Column("", np.full(len(rows), np.nan)) for _ in names[len(columns) :]]
-    table = Table(_labelled(columns, names, units, rows), rows.lines)
+    table = Table(_named(columns, names, units, rows), rows.lines)
     fill_values(table, rows.delimiter, mark)
     return _instruments.with_settings(table, columns, rows, above)
 
@@ -64,11 +64,7 @@ def _by_pandas(rows: Rows) -> tuple[list[Column], str] | None:
     mark = marks.pop() if marks else ""
     stamped = [k for k, is_stamped in rows.anchors.items() if is_stamped]
     dated = stamped if len(stamped) == 1 and _are_iso_dates(cells[stamped[0]]) else []
-    # read_csv cannot join offsets that change, as they do in spring; to_datetime can.
-    zoned = [k for k in dated if len({*_OFFSET.findall(" ".join(cells[k]))}) > 1]
-    dated = [k for k in dated if k not in zoned]
     gaps = {"NaN", "None", *GAPS, *map(str.upper, GAPS)}
-    types = {k: np.dtype(float if k in numeric else object) for k in range(rows.width)}
     is_old = tuple(map(int, pd.__version__.split(".")[:2])) < (3, 1)  # and may miss the last bit
     try:
         frame = pd.read_csv(
@@ -78,14 +74,14 @@ def _by_pandas(rows: Rows) -> tuple[list[Column], str] | None:
             skipinitialspace=True,
             decimal=mark or ".",
             float_precision="round_trip" if is_old else None,
-            dtype={k: kind for k, kind in types.items() if k not in dated},
+            dtype={
+                k: float if k in numeric else object for k in range(rows.width) if k not in dated
+            },
             na_values={k: gaps if k in rows.anchors else {""} for k in numeric},
             keep_default_na=False,
             parse_dates=dated,
             date_format="ISO8601",
         )
-        for k in zoned:
-            frame[k] = pd.to_datetime(frame[k], format="ISO8601", utc=True, cache=False)
     except ValueError:
         return None
     if frame.shape != (len(rows), rows.width):
@@ -95,9 +91,8 @@ def _by_pandas(rows: Rows) -> tuple[list[Column], str] | None:
 
 def _is_regular(body: bytes, rows: Rows) -> bool:
     """Whether the rows have their cells, and no comments. pandas would pad a short row unseen."""
-    if rows.lines[-1] - rows.lines[0] >= len(rows) or b"\0" in body:
-        return False
-    if b"#" in body and re.search(rb"#\s", body):
+    has_comments = b"#" in body and re.search(rb"#\s", body)
+    if has_comments or rows.lines[-1] - rows.lines[0] >= len(rows) or b"\0" in body:
         return False
     if rows.delimiter != " ":
         return body.count(rows.delimiter.encode()) == len(rows) * (rows.width - 1)
@@ -106,15 +101,19 @@ def _is_regular(body: bytes, rows: Rows) -> bool:
 
 
 def _are_iso_dates(cells: tuple[str, ...]) -> bool:
-    """Dates that are months apart are left as text: in UTC they might fall in another month."""
-    return bool(_ISO_DATE.fullmatch(cells[0])) and len({cell[:7] for cell in cells[:4]}) < 3
+    """Dates that are months apart are left as text: in UTC they might fall in another month.
+
+    So are offsets that change, as they do in spring: read_csv cannot join them.
+    """
+    months, offsets = {cell[:7] for cell in cells[:4]}, {*_OFFSET.findall(" ".join(cells))}
+    return bool(_ISO_DATE.fullmatch(cells[0])) and len(months) < 3 and len(offsets) < 2
 
 
 def _are_plain_numbers(cells: tuple[str, ...]) -> bool:
     """A date such as 20240131 or 31.01.2024 must stay text."""
-    if COMPACT_DATE.fullmatch(next((cell for cell in cells if not is_gap(cell)), "")):
-        return False
-    return all(is_gap(cell) or (is_number(cell) and cell.count(".") < 2) for cell in cells)
+    filled = [cell for cell in cells if not is_gap(cell)]
+    is_date = COMPACT_DATE.fullmatch("".join(filled[:1]))
+    return not is_date and all(is_number(cell) and cell.count(".") < 2 for cell in filled)
 
 
 def _line_by_line(rows: Rows, named: int) -> list[Column]:
@@ -144,10 +143,9 @@ def _line_by_line(rows: Rows, named: int) -> list[Column]:
 
 def _are_decimal_commas(rows: Rows, above: list[str]) -> bool:
     """Whether lines such as 3,14 are one number each, and not two."""
-    if rows.delimiter != "," or rows.width > 2:
-        return False
     sample = [row for row in rows.sample() if not is_gap(row[0])]
-    if not all(re.fullmatch(r"[-+]?\d+(,\d+([eE][-+]?\d+)?)?", ",".join(row)) for row in sample):
+    forms = (re.fullmatch(r"[-+]?\d+(,\d+([eE][-+]?\d+)?)?", ",".join(row)) for row in sample)
+    if rows.delimiter != "," or rows.width > 2 or not all(forms):
         return False
     minus_zero = b"\n-0," in rows.text.content or any(row[0] == "-0" for row in sample)
     if minus_zero or any(re.match(r"0\d", row[-1]) for row in sample):
@@ -178,9 +176,7 @@ def _below_numbered_header(rows: Rows) -> Rows:
     return rows
 
 
-def _labelled(
-    columns: list[Column], names: list[str], units: list[str], rows: Rows
-) -> list[Column]:
+def _named(columns: list[Column], names: list[str], units: list[str], rows: Rows) -> list[Column]:
     """Name the columns, and leave out those that are nameless and end early, as settings do."""
     kept: dict[str, Column] = {}
     for k, column in enumerate(columns):

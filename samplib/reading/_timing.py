@@ -1,19 +1,13 @@
 """Give each signal of a table its time axis, from the best source there is."""
 
 import re
+from collections.abc import Iterator
 
 import numpy as np
 
-from samplib.reading._clocks import (
-    Clock,
-    best_clock,
-    declared_clocks,
-    is_counter,
-    numeric_axis,
-    numeric_clock,
-    runs_on,
-)
-from samplib.reading._grid import MAX_JITTER, Axis, Spacing
+from samplib.reading import _clocks
+from samplib.reading._clocks import Clock, best_clock, runs_on
+from samplib.reading._grid import EVEN, MAX_JITTER, Axis
 from samplib.reading._table import BIN_WORDS, TIME_UNITS, TIME_WORDS, Column, Table, words
 
 # Names that may stand for a time or for a signal. Their place and their values decide.
@@ -29,10 +23,10 @@ class Timing:
     """
 
     def __init__(self, table: Table, wanted: list[Column]) -> None:
-        self._table, self._wanted, self.doubt = table, wanted, ""
-        self._counters = [c for c in table.columns if c not in wanted and is_counter(c)]
+        self.table, self._wanted, self.doubt = table, wanted, table.doubt
+        self._counters = [c for c in table.columns if c not in wanted and _clocks.is_counter(c)]
         free = [c for c in table.columns if c not in wanted and c not in self._counters]
-        self._clocks = list(declared_clocks(table, free)) or self._leading_clocks(free)
+        self._clocks = list(_clocks.declared_clocks(table, free)) or self._leading_clocks(free)
         self._clocks += self._namesakes(free)
         taken = {*self._counters, *(column for clock in self._clocks for column in clock.columns)}
         self._others = [k for k, column in enumerate(table.columns) if column not in taken]
@@ -40,13 +34,9 @@ class Timing:
     def signals(self) -> list[Column]:
         """The columns that are no times and no counters."""
         used = best_clock(self._clocks)[0] if self._clocks else None
-        times = [
-            column
-            for clock in self._clocks
-            if clock is used or len(clock.columns) > 1 or runs_on(clock.column)
-            for column in clock.columns
-        ]
-        return [column for column in self._table.columns if column not in times + self._counters]
+        clocks = [c for c in self._clocks if c is used or len(c.columns) > 1 or runs_on(c.column)]
+        times = [*self._counters, *(column for clock in clocks for column in clock.columns)]
+        return [column for column in self.table.columns if column not in times]
 
     def axis(self, signal: Column) -> Axis:
         """The signal's time axis."""
@@ -57,27 +47,27 @@ class Timing:
         clock, axis = best_clock([own] if own else self._clocks)
         if own and own.column.unit == signal.name != "s" and not axis.dates:
             axis = axis._replace(unit="")  # Beside the signal d, time_d is not in days.
-        if other := self._passed_over(signal, clock) or self._rival(clock, alike):
+        if not self.table.time and (other := next(self._rivals(signal, clock, alike), None)):
             doubt = f"{signal.label!r} was given the times in {clock.column.label!r}, not those"
-            return axis._replace(doubt=f"{doubt} in {other.label!r}. {axis.doubt}".strip())
+            return axis.doubting(f"{doubt} in {other.label!r}.")
         return axis
 
     def _counted(self, length: int) -> Axis:
-        table, rows = self._table, np.arange(length, dtype=np.int32)
+        table, rows = self.table, np.arange(length, dtype=np.int32)
         axis = Axis(rows, rows)
         if self._counters:
-            axis = numeric_axis(table, self._counters[0], exact=True)
+            axis = _clocks.numeric_axis(table, self._counters[0], exact=True)
             axis = axis._replace(dt=None if axis.dt == 1 else axis.dt, unit="")
         if table.dt and axis.times is None:
             step, t0 = table.dt * (axis.dt or 1), table.t0 + table.dt * axis.t0
             axis = axis._replace(dt=step, t0=t0, unit="s")
-        return axis._replace(doubt=self.doubt)
+        return axis.doubting(self.doubt)
 
     def _leading_clocks(self, free: list[Column]) -> list[Clock]:
         """The first column of numbers, if it rises or falls evenly."""
         leading = [c for c in free if c.values is not None or "".join(c.cells[:1])[:1].isdigit()]
         count = len(leading) + len(self._wanted)
-        if not leading or count < 2 or self._table.dt:
+        if not leading or count < 2 or self.table.dt:
             return []
         first, values = leading[0], leading[0].values
         numbered = count > 2 and values is not None and np.all(np.diff(values) == 1)
@@ -86,7 +76,7 @@ class Timing:
         if not runs_on(first):
             return []
         try:
-            axis = _leading_axis(self._table, first)
+            axis = _leading_axis(self.table, first)
         except ValueError as error:
             self.doubt = f"{first.label!r} looks like a time, but was not used. {error}"
             return []
@@ -95,16 +85,13 @@ class Timing:
 
     def _namesakes(self, free: list[Column]) -> list[Clock]:
         """Later columns that are named like a lone clock: x2 after x1, or t_b after t_a."""
-        if len(self._clocks) != 1 or (first := self._clocks[0].column).name == "t":
+        if len(self._clocks) != 1 or self.table.time or self._clocks[0].column.name == "t":
             return []
-        return [
-            numeric_clock(self._table, column)
-            for column in self._table.columns[self._place(self._clocks[0]) + 2 :]
-            if column in free
-            and (column.name == first.name or _stem(column) == _stem(first) != "")
-            and (column.unit == first.unit or column.unit in TIME_UNITS)
-            and runs_on(column)
-        ]
+        first, columns = self._clocks[0].column, self.table.columns
+        later = columns[columns.index(first) + 2 :]
+        named = [c for c in later if c.name == first.name or _stem(c) == _stem(first) != ""]
+        alike = [c for c in named if c.unit in (first.unit, *TIME_UNITS)]
+        return [_clocks.numeric_clock(self.table, c) for c in alike if c in free and runs_on(c)]
 
     def _named_like(self, signal: Column) -> list[Clock]:
         """Among clocks that are named alike, those whose names fit the signal's best, in order."""
@@ -126,39 +113,34 @@ class Timing:
             return self._beside(signal, alike)
         return self._last_before(signal, alike) if self._wanted and len(names) == 1 else None
 
-    def _passed_over(self, signal: Column, used: Clock) -> Column | None:
-        """A column nearer to the signal than its clock, that might have been its time."""
-        columns, beside = self._table.columns, self._beside(signal, self._clocks)
+    def _rivals(self, signal: Column, used: Clock, alike: list[Clock]) -> Iterator[Column]:
+        """Columns that might have been the signal's time, in place of the clock that was used."""
+        columns, beside = self.table.columns, self._beside(signal, self._clocks)
         if beside and self._alternate(used, beside) and runs_on(beside.column):
-            return beside.column
-        k = columns.index(signal)
-        in_pairs = k % 2 and k > 1 and len(columns) % 2 == 0 and used.columns == columns[:1]
-        is_nearest = self._last_before(signal, self._clocks) is used
-        if in_pairs and is_nearest and all(map(runs_on, columns[2::2])):
-            return columns[k - 1]
-        nearer = (columns[j] for j in self._others if self._place(used) + 1 < j < k)
-        return next((c for c in nearer if _stem(c) == "t" and runs_on(c)), None)
-
-    def _rival(self, used: Clock, alike: list[Clock]) -> Column | None:
-        """In t1, t2, a, b, neither name nor place tells which clock is whose."""
-        if not 1 < len(alike) <= len(self._others) or self._alternate(alike[0], alike[-1]):
-            return None
-        rivals = [c.column for c in alike if c is not used and c.column.unit == used.column.unit]
-        is_tagged = all(_tags(clock.column) - _KINDS for clock in alike)
-        return rivals[0] if rivals and is_tagged else None
+            yield beside.column
+        # A nearer column that runs on, and is named t, or begins a pair as in x, y, x, y.
+        k, in_pairs = columns.index(signal), all(map(runs_on, columns[2::2]))
+        in_pairs &= k % 2 == 1 and len(columns) % 2 == 0 and used.columns == columns[:1]
+        for j in (j for j in self._others if self._place(used) + 1 < j < k):
+            if runs_on(columns[j]) and (_stem(columns[j]) == "t" or (in_pairs and j == k - 1)):
+                yield columns[j]
+        # In t1, t2, a, b, neither name nor place tells which clock is whose.
+        twins = [c.column for c in alike if c is not used and c.column.unit == used.column.unit]
+        if 1 < len(alike) <= len(self._others) and not self._alternate(alike[0], alike[-1]):
+            yield from twins if all(_tags(clock.column) - _KINDS for clock in alike) else ()
 
     def _place(self, clock: Clock) -> int:
-        return self._table.columns.index(clock.column)
+        return self.table.columns.index(clock.column)
 
     def _beside(self, signal: Column, clocks: list[Clock]) -> Clock | None:
         """The clock before the signal; but the one after it, where a clock ends the row."""
-        after = [c for c in clocks if self._place(c) > self._table.columns.index(signal)]
+        after = [c for c in clocks if self._place(c) > self.table.columns.index(signal)]
         if after and max(self._others, default=0) < max(map(self._place, after)):
             return min(after, key=self._place)
         return self._last_before(signal, clocks)
 
     def _last_before(self, signal: Column, clocks: list[Clock]) -> Clock | None:
-        before = [c for c in clocks if self._place(c) < self._table.columns.index(signal)]
+        before = [c for c in clocks if self._place(c) < self.table.columns.index(signal)]
         return max(before, key=self._place, default=None)
 
     def _alternate(self, a: Clock, b: Clock) -> bool:
@@ -170,10 +152,11 @@ class Timing:
 
 def _leading_axis(table: Table, column: Column) -> Axis:
     """A column that is not named as the time must prove itself, and may merely count."""
-    axis, label, values = numeric_axis(table, column), column.label, np.asarray(column.values)
-    if axis.spacing != Spacing.EVEN:
-        odd = np.isclose(np.diff(values), values[1] - values[0], MAX_JITTER, 0).argmin() + 1
-        raise ValueError(f"It is uneven at {table.place(int(odd))}. If it is the time, name it t.")
+    axis, label = _clocks.numeric_axis(table, column), column.label
+    if axis.spacing != EVEN:
+        steps = np.diff(np.asarray(column.values))
+        place = table.place(int(np.isclose(steps, steps[0], MAX_JITTER, 0).argmin()) + 1)
+        raise ValueError(f"It is uneven at {place}. If it is the time, give time={label!r}.")
     counts = axis.dt == 1 and (axis.t0 in (0, 1) or BIN_WORDS & set(column.words))
     if counts and not (axis.unit or _stem(column) or label in ("T", "0") or "column" in label):
         return axis._replace(dt=None)

@@ -21,10 +21,8 @@ def tables(content: bytes) -> Tables:
         raise ValueError("The WAV file has a header, but no samples.")
     if doubt:
         warn(f"{doubt} Its first {len(samples)} samples were read.")
-    if samples.dtype.kind == "u":
-        samples = (samples - 128.0) / 128
-    elif samples.dtype.kind == "i":  # SciPy puts 24 bits at the top of 32.
-        samples = samples / 2.0 ** (8 * samples.itemsize - 1)
+    if samples.dtype.kind in "iu":  # SciPy puts 24 bits at the top of 32.
+        samples = samples / 2.0 ** (8 * samples.itemsize - 1) - (samples.dtype.kind == "u")
     channels = np.atleast_2d(samples.T).astype(float)
     columns = [Column(f"channel {k}", y) for k, y in enumerate(channels)]
     return dict.fromkeys(columns, Table(columns, dt=dt))
