@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import ipywidgets as widgets
 
 import samplib
-from samplib.book._workbench.parts import button, message, refill, row, show_if
+from samplib.book._workbench.parts import button, message, output, refill, row, show_if
 from samplib.book._workbench.ranges import Unfinished
 from samplib.book._workbench.recipe import File, Shipped, Source, Step, after, code
 from samplib.book._workbench.remedies import Remedy, remedy_for
@@ -64,7 +64,7 @@ class Workbench:
         self._sources = Sources(lambda source: self._handle(partial(self._open, source)))
         self._signals, self._settings, self._report = Signals(), Settings(), Report()
         self._summary, self._messages, self._history = (widgets.HTML() for _ in range(3))
-        self._progress, self._doubts = widgets.Output(), widgets.VBox()
+        self._progress, self._doubts = output(), widgets.VBox()
         self._undoing = row(self._history, undo := button("Undo", icon="undo"))
         undo.on_click(lambda _: self._handle(self._undo))
         for control in self._signals.controls:
@@ -75,8 +75,8 @@ class Workbench:
         asking = [self._sources.widget, self._signals.widget, self._settings.widget]
         telling = [self._summary, self._undoing, self._messages, self._progress, self._doubts]
         self.widget = widgets.VBox([*asking, *telling, self._report.widget])
-        # The class keeps Jupyter from reading dollar signs in a name as math.
-        self.widget.add_class("mathjax_ignore")
+        # The classes keep MathJax 3 and 2 from reading dollar signs in a name as math.
+        self.widget.add_class("mathjax_ignore").add_class("tex2jax_ignore")
         self._handle(partial(self._open, self._source))
 
     def show(self) -> None:

@@ -16,8 +16,23 @@ def labelled(label: str) -> dict[str, Any]:
     return {"description": label, "style": style, "layout": layout}
 
 
+def _is_version_7() -> bool:
+    """Colab has that version of ipywidgets."""
+    return bool(widgets.__version__.startswith("7."))
+
+
 def menu(label: str, options: Iterable[Any] = ()) -> widgets.Dropdown:
-    return widgets.Dropdown(options=list(options), **labelled(label))
+    dropdown = widgets.Dropdown(options=list(options), **labelled(label))
+    if _is_version_7():
+        dropdown.observe(_show_none, names="index")
+    return dropdown
+
+
+def _show_none(change: Any) -> None:
+    """Version 7 goes blank at the value None, even where the first option stands for it."""
+    first = next(iter(change.owner.options), None)
+    if change.new is None and isinstance(first, tuple) and first[1] is None:
+        change.owner.index = 0
 
 
 def box(label: str, placeholder: str = "", value: str = "") -> widgets.Text:
@@ -30,6 +45,21 @@ def button(label: str, **options: Any) -> widgets.Button:
 
 def row(*controls: widgets.Widget) -> widgets.HBox:
     return widgets.HBox(controls, layout={"flex_flow": "row wrap"})
+
+
+class _NoOutput(widgets.Box):
+    """Captures nothing, so that what is displayed appears below the cell."""
+
+    def __enter__(self) -> None:
+        pass
+
+    def __exit__(self, *_error: object) -> None:
+        pass
+
+
+def output() -> widgets.Widget:
+    """With widgetsnbextension 3.6.10, of ipywidgets 7, an Output blanks every box around it."""
+    return _NoOutput() if _is_version_7() else widgets.Output()
 
 
 def show_if(condition: object, widget: widgets.Widget) -> None:

@@ -47,10 +47,10 @@ def written_time(time: float, record: Record) -> str:
 
 
 def mean_step(record: Record) -> float | None:
-    """None where time only counts the samples."""
+    """None where time only counts the samples. Replicates count once, as they do in `fit`."""
     if record.times is None or len(record) < 2:
         return record.dt
-    return float(record.times[-1] - record.times[0]) / (len(record) - 1)
+    return float(record.times[-1] - record.times[0]) / max(len(np.unique(record.times)) - 1, 1)
 
 
 def time_window(record: Record, start: float | None, stop: float | None) -> tuple[int, int]:
@@ -58,7 +58,7 @@ def time_window(record: Record, start: float | None, stop: float | None) -> tupl
     if start is not None and stop is not None and start >= stop:
         raise Unfinished("The time window does not end after it starts. Now type its other end.")
     t = record.t
-    slack = _SLACK * np.diff(t).min() if len(t) > 1 else 0
+    slack = _SLACK * np.diff(np.unique(t)).min() if t[-1] > t[0] else 0
     first = 0 if start is None else int(np.searchsorted(t, start - slack))
     end = len(t) if stop is None else int(np.searchsorted(t, stop + slack, "right"))
     if first >= end:

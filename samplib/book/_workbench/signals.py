@@ -15,10 +15,11 @@ class Signals:
 
     def __init__(self) -> None:
         self._column, self._imaginary = menu("Column"), menu("imaginary part")
-        self._channels = widgets.SelectMultiple(
-            tooltip="Ctrl-click or ⌘-click adds a channel, or drops it.", **labelled("Channels")
-        )
-        self.controls = [self._column, self._imaginary, self._channels]
+        self._channels = widgets.SelectMultiple(**labelled("Channels"))
+        # ipywidgets 7 knows no such argument, and ignores the attribute.
+        self._channels.tooltip = "Ctrl-click or ⌘-click adds a channel, or drops it."
+        self._time = menu("Time column")
+        self.controls = [self._column, self._imaginary, self._channels, self._time]
         self.widget = row(*self.controls)
         self._may_pair = False
         self._column.observe(lambda _: self._reflect(), names="value")
@@ -30,11 +31,13 @@ class Signals:
         self._column.options = named + [("several, as channels", _CHANNELS)] * (len(named) > 1)
         self._column.value = columns[0] if len(columns) == 1 else chosen
         self._imaginary.options = [("none", None), *(c for c in named if isinstance(c[1], str))]
-        self._imaginary.index = 0
+        self._time.options = [("found by itself", None), *self._imaginary.options[1:]]
+        self._imaginary.index = self._time.index = 0
         self._channels.value = ()  # or the browser would look for it among the new options
         self._channels.options, self._channels.rows = named, min(len(named), _MOST_ROWS)
         self._channels.value = columns
         show_if(len(columns) > 1, self.widget)
+        show_if(may_pair, self._time)  # A shipped record has its times.
         self._reflect()
 
     def question(self) -> str:
@@ -48,6 +51,10 @@ class Signals:
 
     def signal(self) -> dict[str, Any]:
         """The choice, as arguments for `samplib.read`."""
+        time = self._time.value
+        return self._columns() | ({} if time is None else {"time": time})
+
+    def _columns(self) -> dict[str, Any]:
         column, channels = self._column.value, self._channels.value
         if column is _CHANNELS:
             return {"channels": "all" if channels == self._every_channel() else list(channels)}

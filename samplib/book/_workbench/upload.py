@@ -3,6 +3,9 @@
 A Jupyter server that gets too large a message drops the connection, and Python hears nothing.
 So the browser also copies the button's value to a second widget. Only an upload button can send
 bytes, so that copy holds just the name and the size. It is sent first, and always arrives.
+
+In ipywidgets 7, which Colab has, the names and sizes are in the button's `metadata`, and its
+`value` is a dictionary by name.
 """
 
 import os
@@ -43,7 +46,8 @@ class Upload:
         self._close_spent()
         button = widgets.FileUpload(layout={"margin": "2px 8px 2px 125px"})
         herald = _Herald()
-        link = widgets.jsdlink((button, "value"), (herald, "files"))
+        described_in = "metadata" if button.has_trait("metadata") else "value"
+        link = widgets.jsdlink((button, described_in), (herald, "files"))
         herald.observe(self._announced, names="files")
         button.observe(self._arrived, names="value")
         self._spent, self._current = self._current, [link, herald, button]
@@ -74,4 +78,6 @@ class Upload:
         if change.owner in self._current:  # It came unannounced.
             self._renew()
         self._close_spent()
-        self._opened(File(change.new[0]["name"], bytes(change.new[0]["content"])))
+        files = change.new if isinstance(change.new, dict) else {f["name"]: f for f in change.new}
+        for name, file in files.items():
+            self._opened(File(name, bytes(file["content"])))
