@@ -7,6 +7,7 @@ import sys
 from pathlib import Path
 
 import pytest
+import yaml
 from jupyter_server.serverapp import ServerApp
 
 import workbook
@@ -187,6 +188,14 @@ def test_an_old_python_is_told_so(checkout, monkeypatch):
     with pytest.raises(SystemExit, match="3.11 or newer"):
         checkout.start()
     ast.parse(Path(workbook.__file__).read_text(encoding="utf-8"), feature_version=(3, 7))
+
+
+def test_the_workflow_runs_the_readmes_command_on_three_systems():
+    text = (workbook.ROOT / ".github/workflows/tests.yml").read_text(encoding="utf-8")
+    job = yaml.safe_load(text)["jobs"]["test"]
+    systems = {entry["os"].split("-")[0] for entry in job["strategy"]["matrix"]["include"]}
+    assert systems == {"ubuntu", "windows", "macos"}
+    assert f"\n{job['steps'][-1]['run']} " in (workbook.ROOT / "README.md").read_text("utf-8")
 
 
 def test_help_needs_no_package_and_installs_nothing(tmp_path):
