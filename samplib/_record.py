@@ -38,7 +38,7 @@ def evenly_spaced(t: np.ndarray, n: np.ndarray | None = None, slack: float = 0.0
     `n` numbers the samples from 0, where some are missing. A time may stray by `slack` steps more.
     Times that repeat are not evenly spaced.
     """
-    if len(t) < 2 or not np.all(t[1:] > t[:-1]):
+    if len(t) < 2 or not np.all(t[1:] > t[:-1]) or np.inf in (-float(t[0]), float(t[-1])):
         return len(t) < 2
     n = np.arange(len(t)) if n is None else n
     elapsed = t.astype(float) - float(t[0])

@@ -93,7 +93,7 @@ def _split_unit(label: str, stated: str = "") -> tuple[str, str]:
     if re.fullmatch(rf"(?i:re|im|real|imag)\(.*\)|{lettered}", label):
         return label, ""
     match = re.fullmatch(r"(.+?)\s*[(\[](.*)[)\]]((?: [^(\[]*[^)\]])?)", label)
-    if match and (not match[3] or is_unit(match[2]) or match[3].startswith(" Run")):
+    if match and (not match[3] or is_unit(match[2]) or match[3].lower().startswith(" run")):
         return match[1] + match[3], match[2].strip()  # PASCO writes "Force (N) Run #1".
     for separator in re.finditer(r"\s*/\s*|,\s*| in |[_ ]", label):
         if separator.start() and is_unit(label[separator.end() :]):
