@@ -1,14 +1,36 @@
 """Hankel matrices of samples and Vandermonde matrices of poles. Chapters 01 and 02."""
 
+from __future__ import annotations
+
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import ArrayLike
 
 
 def hankel(y: ArrayLike, L: int) -> np.ndarray:
-    """The (N−L) × (L+1) matrix Y[r, c] = y(r + c).
+    """The Hankel matrix of the samples, Y[r, c] = y(r + c).
 
-    If y has a column for each channel, their matrices stand one above the other (chapter 15).
+    Parameters
+    ----------
+    y : array_like of shape (N,) or (N, C)
+        The samples. If y has a column for each channel, their matrices stand one above the other.
+    L : int
+        The pencil parameter, from 0 to N − 1.
+
+    Returns
+    -------
+    ndarray of shape (N − L, L + 1)
+        With channels it has C (N − L) rows.
+
+    References
+    ----------
+    Chapter 01, and chapter 15 for channels.
+
+    Examples
+    --------
+    >>> hankel([1, 2, 3, 4], L=2)
+    array([[1, 2, 3],
+           [2, 3, 4]])
     """
     y = np.asarray(y)
     if not 0 <= L < len(y):
@@ -21,8 +43,23 @@ def pencil_matrices(
 ) -> tuple[np.ndarray, np.ndarray]:
     """Y0 and Y1: the Hankel matrix without its last column, and without its first.
 
-    With `forward_backward`, the rows of Y are stacked once more, reversed and conjugated
-    (Hua and Sarkar's equation 2.18).
+    Parameters
+    ----------
+    y : array_like of shape (N,) or (N, C)
+        The samples, as `hankel` takes them.
+    L : int
+        The pencil parameter, from 1 to N − 1.
+    forward_backward : bool
+        Whether to stack the rows once more, reversed and conjugated.
+
+    Returns
+    -------
+    Y0, Y1 : ndarray of shape (N − L, L)
+        They have C times the rows with channels, and twice the rows if `forward_backward`.
+
+    References
+    ----------
+    Hua and Sarkar, whose equation 2.18 is the forward-backward pencil; chapter 02.
     """
     Y = hankel(y, L)
     if forward_backward:
@@ -31,7 +68,24 @@ def pencil_matrices(
 
 
 def vandermonde(poles: ArrayLike, rows: int) -> np.ndarray:
-    """The rows × M matrix V[n, i] = z_i^n."""
+    """The Vandermonde matrix of the poles, V[n, i] = z_i^n.
+
+    Parameters
+    ----------
+    poles : array_like of shape (M,)
+        The z_i.
+    rows : int
+        The number of powers, 0 or more. They start at n = 0.
+
+    Returns
+    -------
+    ndarray of shape (rows, M)
+        It is complex, even for real poles.
+
+    References
+    ----------
+    Chapter 01.
+    """
     return np.vander(np.atleast_1d(np.asarray(poles, dtype=complex)), rows, increasing=True).T
 
 
@@ -48,7 +102,29 @@ def _tame_vandermonde(z: np.ndarray, rows: int) -> tuple[np.ndarray, np.ndarray]
 
 
 def least_squares_amplitudes(y: ArrayLike, poles: ArrayLike) -> np.ndarray:
-    """The amplitudes b that minimise ‖y − V b‖ for the given poles."""
+    """The amplitudes b that minimise ‖y − V b‖, where V is the poles' Vandermonde matrix.
+
+    Parameters
+    ----------
+    y : array_like of shape (N,) or (N, C)
+        Evenly spaced samples, real or complex, with no gaps. Columns are channels.
+    poles : array_like of shape (M,)
+        At most N distinct poles, per sample.
+
+    Returns
+    -------
+    ndarray of shape (M,) or (M, C)
+        The complex amplitudes at n = 0, in the unit of y.
+
+    References
+    ----------
+    Chapter 01.
+
+    Examples
+    --------
+    >>> least_squares_amplitudes([5, 3, 2, 1.5], poles=[0.5, 1]).real
+    array([4., 1.])
+    """
     y = np.asarray(y)
     V, scale = _tame_vandermonde(np.atleast_1d(np.asarray(poles, dtype=complex)), len(y))
     return (scale * np.linalg.lstsq(V, y, rcond=None)[0].T).T

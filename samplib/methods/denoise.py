@@ -13,19 +13,57 @@ _LARGEST_MATRIX = 2**24  # entries, of which ADMM keeps three copies
 
 
 class Denoised(NamedTuple):
-    """The cleaned samples, whether the iteration met its tolerance, and the steps that it took."""
+    """The result of `cadzow` or `admm`.
+
+    Attributes
+    ----------
+    y : ndarray of shape (N,)
+        The cleaned samples, which are real if the record was.
+    converged : bool
+        Whether the iteration met its tolerance.
+    iterations : int
+        The number of steps that it took.
+    """
 
     y: np.ndarray
     converged: bool
     iterations: int
 
 
-def cadzow(y: ArrayLike, M: int, L: int, tol: float = 1e-3, max_iterations: int = 200) -> Denoised:
-    """Truncate the Hankel matrix to rank M and average its anti-diagonals, over and over.
+def cadzow(
+    y: "ArrayLike", M: int, L: int, tol: float = 1e-3, max_iterations: int = 200
+) -> Denoised:
+    """Denoise y: truncate its Hankel matrix to rank M and average the anti-diagonals, repeatedly.
 
-    This is Cadzow's approach to Albert and Galarza's equation 14; chapter 09. It has converged when
-    a step moves the record by less than `tol` times its distance from y. The limit has rank M, but
-    it need not be the closest such record.
+    The limit has rank M, but it need not be the closest such record.
+
+    Parameters
+    ----------
+    y : array_like of shape (N,)
+        Evenly spaced samples, real or complex, with no gaps.
+    M : int
+        The rank, which is the model order: at least 1.
+    L : int
+        The pencil parameter, from M to N − M − 1. The Hankel matrix is (N−L) × (L+1).
+    tol : float
+        The iteration has converged when a step moves the record by less than `tol` times its
+        distance from y. It is positive.
+    max_iterations : int
+        The most steps to take, at least 1.
+
+    Returns
+    -------
+    Denoised
+        The cleaned samples, and how the iteration ended.
+
+    References
+    ----------
+    Cadzow's approach to Albert and Galarza's equation 14; chapter 09.
+
+    Examples
+    --------
+    >>> cadzow([8.1, 3.8, 2.2, 0.9, 0.5], M=1, L=2).y.round(1)
+    array([8. , 4. , 2. , 1. , 0.5])
     """
     y = _checked_record(y, M, L, max_iterations)
     counts, x = _antidiagonal_counts(len(y), L), y
@@ -38,21 +76,50 @@ def cadzow(y: ArrayLike, M: int, L: int, tol: float = 1e-3, max_iterations: int 
 
 
 def admm(
-    y: ArrayLike,
+    y: "ArrayLike",
     M: int,
     L: int,
     rho: float | None = None,
     tol: float = 1e-2,
     max_iterations: int = 200,
 ) -> Denoised:
-    """Seek the record closest to y whose Hankel matrix has rank M, by the ADMM iteration.
+    """Denoise y: seek the closest record whose Hankel matrix has rank M, by the ADMM iteration.
 
-    These are Albert and Galarza's equations 15 to 18, after Andersson and others; chapter 09. Each
-    truncation is one power step from the last one's subspace, in place of a full SVD.
+    Each truncation is one power step from the last one's subspace, in place of a full SVD. The
+    minimum that it finds may be a local one.
 
-    The penalty `rho` is 5/√N by default. A larger one is steadier in strong noise, and slower. The
-    iteration has converged when a step, and the gap between the low-rank and the Hankel matrix,
-    are both below `tol` times the distance from y. The minimum that it finds may be a local one.
+    Parameters
+    ----------
+    y : array_like of shape (N,)
+        Evenly spaced samples, real or complex, with no gaps.
+    M : int
+        The rank, which is the model order: at least 1.
+    L : int
+        The pencil parameter, from M to N − M − 1. The (N−L) × (L+1) Hankel matrix may have up to
+        2²⁴ entries.
+    rho : float, optional
+        The penalty, above 0, and 5/√N by default. A larger one is steadier in strong noise, and
+        slower.
+    tol : float
+        The iteration has converged when a step, and the gap between the low-rank and the Hankel
+        matrix, are both below `tol` times the distance from y. It is positive.
+    max_iterations : int
+        The most steps to take, at least 1.
+
+    Returns
+    -------
+    Denoised
+        The cleaned samples, and how the iteration ended.
+
+    References
+    ----------
+    Albert and Galarza, equations 15 to 18, after Andersson and others; chapter 09.
+
+    Examples
+    --------
+    >>> result = admm([8.1, 3.8, 2.2, 0.9, 0.5], M=1, L=2)
+    >>> result.y.round(1), result.converged
+    (array([8.1, 4. , 2. , 1. , 0.5]), True)
     """
     y = _checked_record(y, M, L, max_iterations)
     rho = 5 / np.sqrt(len(y)) if rho is None else rho

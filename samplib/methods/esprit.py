@@ -8,7 +8,22 @@ from samplib.methods.order import sdd_order
 
 
 def shift_matrix(Vh: np.ndarray) -> np.ndarray:
-    """The least-squares F in F Vh[:, :-1] = Vh[:, 1:] (Potts and Tasche's equation 3.10)."""
+    """ESPRIT's shift matrix: the least-squares F in F Vh[:, :-1] = Vh[:, 1:].
+
+    Parameters
+    ----------
+    Vh : ndarray of shape (M, L + 1)
+        Rows that span the signal subspace, as from `hankel_svd`, with L ≥ M.
+
+    Returns
+    -------
+    ndarray of shape (M, M)
+        F, whose eigenvalues are the poles.
+
+    References
+    ----------
+    Potts and Tasche, equation 3.10; chapter 10.
+    """
     V0 = Vh[:, :-1].conj().T
     gram = Vh[:, :-1] @ V0
     # Long orthonormal rows lose little with one entry, so normal equations are safe, and quicker.
@@ -24,17 +39,65 @@ def _signal_rows(y: np.ndarray, M: int, L: int) -> np.ndarray:
 
 
 def esprit(y: np.ndarray, M: int, L: int) -> np.ndarray:
-    """M poles, from the M leading right singular vectors of Y, which have L + 1 entries.
+    """Estimate M poles by ESPRIT, from the M leading right singular vectors of Y.
 
-    y may have a column for each channel, as `hankel` takes it.
+    Parameters
+    ----------
+    y : ndarray of shape (N,) or (N, C)
+        Evenly spaced samples, real or complex, with no gaps. Columns are channels.
+    M : int
+        The model order: the number of poles. A real oscillation takes two.
+    L : int
+        The pencil parameter, from M to N − M, or to N − M/C with channels. The Hankel matrix Y is
+        (N−L) × (L+1), so those vectors have L + 1 entries.
+
+    Returns
+    -------
+    ndarray of shape (M,)
+        The complex poles z = exp(−α + jθ), per sample, in no particular order.
+
+    References
+    ----------
+    Potts and Tasche, Algorithm 3.4 with the order given; chapter 10.
+
+    Examples
+    --------
+    >>> n = np.arange(30)
+    >>> z = esprit(0.9**n * np.cos(0.4 * n), M=2, L=10)
+    >>> np.abs(z), np.sort(np.angle(z))
+    (array([0.9, 0.9]), array([-0.4,  0.4]))
     """
     return np.linalg.eigvals(shift_matrix(_signal_rows(y, M, L))).astype(complex)
 
 
 def esprit_qz(y: np.ndarray, M: int, L: int) -> np.ndarray:
-    """The poles of `esprit`, by the QZ algorithm and with no pseudo-inverse.
+    """Estimate the poles of `esprit` by the QZ algorithm, with no pseudo-inverse.
 
-    They are the eigenvalues of the M × M pencil V1ᴴV0 − z V0ᴴV0 (Potts and Tasche, Remark 3.5).
+    They are the generalised eigenvalues of the M × M pencil V1ᴴV0 − z V0ᴴV0.
+
+    Parameters
+    ----------
+    y : ndarray of shape (N,) or (N, C)
+        Evenly spaced samples, real or complex, with no gaps. Columns are channels.
+    M : int
+        The model order: the number of poles. A real oscillation takes two.
+    L : int
+        The pencil parameter, from M to N − M, or to N − M/C with channels.
+
+    Returns
+    -------
+    ndarray of shape (M,)
+        The complex poles z = exp(−α + jθ), per sample, in no particular order.
+
+    References
+    ----------
+    Potts and Tasche, Remark 3.5; chapter 10.
+
+    Examples
+    --------
+    >>> n = np.arange(12)
+    >>> np.sort(esprit_qz(2 * 0.9**n + 0.5**n, M=2, L=4).real)
+    array([0.5, 0.9])
     """
     Vh = _signal_rows(y, M, L)
     if M == 0:  # Older versions of SciPy refuse an empty pencil.
@@ -49,10 +112,33 @@ def esprit_qz(y: np.ndarray, M: int, L: int) -> np.ndarray:
 def esprit_by_rank(
     y: np.ndarray, L: int, tolerance: float = 1e-10
 ) -> tuple[np.ndarray, np.ndarray]:
-    """Poles and amplitudes, one for each singular value of Y that is at least `tolerance` · σ_1.
+    """Estimate poles and amplitudes by ESPRIT, with the numerical rank of Y as the model order.
 
-    This is Potts and Tasche's Algorithm 3.4. The default suits exact data. With noise whose
-    Hankel matrix is W, take about 2‖W‖ / σ_1. At least one singular value must fall below.
+    Parameters
+    ----------
+    y : ndarray of shape (N,)
+        Evenly spaced samples, real or complex, with no gaps.
+    L : int
+        The pencil parameter, from 1 to N − 2. The Hankel matrix Y is (N−L) × (L+1).
+    tolerance : float
+        Between 0 and 1. Each singular value of at least `tolerance` · σ_1 gives a mode, and at
+        least one must fall below. The default suits exact data. With noise whose Hankel matrix is
+        W, take about 2‖W‖ / σ_1.
+
+    Returns
+    -------
+    poles, amplitudes : ndarray of shape (M,)
+        The complex z_i, per sample, and b_i, in the unit of y. M may be 0.
+
+    References
+    ----------
+    Potts and Tasche, Algorithm 3.4; chapter 10.
+
+    Examples
+    --------
+    >>> poles, amplitudes = esprit_by_rank(3 * 0.8 ** np.arange(12), L=4)
+    >>> poles.real, amplitudes.real
+    (array([0.8]), array([3.]))
     """
     if not 0 < tolerance < 1:
         raise ValueError(f"The tolerance is a share of σ_1, between 0 and 1, not {tolerance}.")

@@ -5,9 +5,23 @@ from scipy import fft
 
 
 def windowed_sinc(cutoff: float, window: np.ndarray) -> np.ndarray:
-    """Low-pass taps with unit gain at frequency 0, and `cutoff` in cycles per sample.
+    """The taps of a low-pass filter: a sinc function times a window.
 
-    Albert and Galarza's filter has the window `np.ones(16)`. Chapter 09.
+    Parameters
+    ----------
+    cutoff : float
+        In cycles per sample, above 0 and at most 0.5.
+    window : ndarray of shape (K,)
+        One weight for each tap, with K ≥ 1. Albert and Galarza's filter has `np.ones(16)`.
+
+    Returns
+    -------
+    ndarray of shape (K,)
+        The taps, with unit gain at frequency 0.
+
+    References
+    ----------
+    Chapter 09.
     """
     if not (0 < cutoff <= 0.5 and len(window) > 0):
         raise ValueError("Give a cutoff above 0 and at most 0.5, and a window of one tap or more.")
@@ -16,7 +30,26 @@ def windowed_sinc(cutoff: float, window: np.ndarray) -> np.ndarray:
 
 
 def antialias_length(width: float, Q: int, attenuation: float) -> int:
-    """The number of taps that `antialias_filter` takes, found without designing it."""
+    """The number of taps that `antialias_filter` takes, found without designing it.
+
+    Parameters
+    ----------
+    width : float
+        The full width of the band in cycles per sample, above 0 and below 1/Q.
+    Q : int
+        The decimation factor, at least 1. With Q = 1 the filter is the single tap 1.
+    attenuation : float
+        The stopband attenuation, from 50 to 260 dB.
+
+    Returns
+    -------
+    int
+        The filter's length.
+
+    References
+    ----------
+    Chapter 09.
+    """
     if Q == 1:
         return 1
     if not (Q > 1 and 0 < width < 1 / Q):
@@ -33,11 +66,29 @@ def antialias_length(width: float, Q: int, attenuation: float) -> int:
 
 
 def antialias_filter(width: float, Q: int, attenuation: float) -> np.ndarray:
-    """Kaiser low-pass taps that guard the band |f| ≤ width/2 against decimation by Q.
+    """Kaiser low-pass taps that guard the passband |f| ≤ width/2 against decimation by Q.
 
-    Whatever would fold into the band is weakened by `attenuation` decibels. Half of the power
-    passes at the new Nyquist frequency 1/(2Q), so that the two skirts fold into a flat spectrum
-    and white noise stays white, within a few per cent. Chapter 09.
+    Whatever would alias into the band is weakened by `attenuation` decibels. Half of the power
+    passes at the new Nyquist frequency 1/(2Q), so that the two transition bands fold into a flat
+    spectrum and white noise stays white, within a few per cent.
+
+    Parameters
+    ----------
+    width : float
+        The full width of the band in cycles per sample, above 0 and below 1/Q.
+    Q : int
+        The decimation factor, at least 1. With Q = 1 the filter is the single tap 1.
+    attenuation : float
+        The stopband attenuation, from 50 to 260 dB.
+
+    Returns
+    -------
+    ndarray of shape (K,)
+        The real taps, with unit gain at frequency 0. `antialias_length` gives K.
+
+    References
+    ----------
+    Chapter 09.
     """
     K = antialias_length(width, Q, attenuation)
     if K == 1:
@@ -49,8 +100,27 @@ def antialias_filter(width: float, Q: int, attenuation: float) -> np.ndarray:
 def baseband(y: np.ndarray, centre: float, taps: np.ndarray, Q: int) -> np.ndarray:
     """Shift `centre` to frequency 0, filter, and keep every Qth of the complete outputs.
 
-    u(m) = Σ_k taps[k] y(mQ + k) exp(−2πj centre (mQ + k)), so no transient is left in it
-    (Albert and Galarza, Section 4; chapter 09). A real y stays real if the centre is 0 or 0.5.
+    u(m) = Σ_k taps[k] y(mQ + k) exp(−2πj centre (mQ + k)), so no transient is left in it.
+
+    Parameters
+    ----------
+    y : ndarray of shape (N,)
+        Evenly spaced samples, real or complex, with no gaps.
+    centre : float
+        The centre of the band, in cycles per sample.
+    taps : ndarray of shape (K,)
+        A low-pass filter of 1 to N taps.
+    Q : int
+        The decimation factor, at least 1.
+
+    Returns
+    -------
+    ndarray of shape ((N − K) // Q + 1,)
+        The samples u. They are real if y and the taps are, and the centre is 0 or 0.5.
+
+    References
+    ----------
+    Albert and Galarza, Section 4; chapter 09.
     """
     N, K = len(y), len(taps)
     if not (1 <= K <= N and Q >= 1):

@@ -10,9 +10,18 @@ from samplib.methods.order import numerical_rank
 
 
 class Modes(NamedTuple):
-    """A pencil's eigenvalues, with its left modes as columns and its right modes as rows.
+    """A pencil's eigenvalues with their left and right modes: the result of `pencil_modes`.
 
     Only the product of a left mode and its right mode has a meaningful size and phase.
+
+    Attributes
+    ----------
+    poles : ndarray of shape (K,)
+        The complex eigenvalues, one for each singular value that was kept.
+    left : ndarray of shape (N − L, K)
+        The left modes, as columns.
+    right : ndarray of shape (K, L)
+        The right modes, as rows.
     """
 
     poles: np.ndarray
@@ -31,11 +40,35 @@ class Modes(NamedTuple):
 def pencil_modes(
     y: np.ndarray, L: int, rank: int | Callable[[np.ndarray], int] | None = None
 ) -> Modes:
-    """The modes U Σ 𝒯 and 𝒯⁻¹ Vᴴ, where 𝒯 holds the eigenvectors of Σ⁻¹ Uᴴ Y1 V.
+    """The eigenvalues of the matrix pencil, with its modes U Σ 𝒯 and 𝒯⁻¹ Vᴴ.
 
-    This is Definition 1 of Segman, Amar and Talmon. U Σ Vᴴ is Y0 truncated to `rank`: a number,
-    a rule that takes the singular values, or None to keep them all. Singular values that are
-    zero up to rounding are never kept, so a noiseless signal can give fewer modes than `rank`.
+    U Σ Vᴴ is Y0 truncated to `rank`, and 𝒯 holds the eigenvectors of Σ⁻¹ Uᴴ Y1 V.
+
+    Parameters
+    ----------
+    y : ndarray of shape (N,)
+        Evenly spaced samples, real or complex, with no gaps.
+    L : int
+        The pencil parameter, from 1 to N − 1: Y0 and Y1 are (N−L) × L.
+    rank : int or callable, optional
+        A number from 0 to min(L, N − L), a rule that takes the singular values, or None to keep
+        them all. Singular values that are zero up to rounding are never kept, so a noiseless signal
+        can give fewer modes than `rank`.
+
+    Returns
+    -------
+    Modes
+        The `poles`, the `left` and `right` modes, and their `amplitudes`.
+
+    References
+    ----------
+    Segman, Amar and Talmon, Definition 1; chapter 05.
+
+    Examples
+    --------
+    >>> modes = pencil_modes(3 * 0.5 ** np.arange(6), L=2)
+    >>> modes.poles.real, modes.amplitudes.real, modes.left[:, 0] / modes.left[0, 0]
+    (array([0.5]), array([3.]), array([1.   , 0.5  , 0.25 , 0.125]))
     """
     if not 1 <= L < len(y):
         raise ValueError(f"L must be between 1 and N − 1 = {len(y) - 1}, not {L}.")

@@ -18,17 +18,81 @@ from samplib.algebra import (
 
 
 def numerical_rank(s: np.ndarray, N: int) -> int:
-    """The number of singular values that rounding errors in N samples cannot explain."""
+    """The number of singular values that rounding errors in N samples cannot explain.
+
+    Parameters
+    ----------
+    s : ndarray of shape (K,)
+        Singular values, largest first, in the floating-point type in which they were computed.
+    N : int
+        The number of samples.
+
+    Returns
+    -------
+    int
+        How many exceed s[0] · N times the machine epsilon, from 0 to K.
+
+    References
+    ----------
+    The rules of chapter 07 use it to set rounding errors aside.
+
+    Examples
+    --------
+    >>> numerical_rank(np.array([5, 1e-6, 1e-16]), N=10)
+    2
+    """
     return int(np.count_nonzero(s > s[0] * N * np.finfo(s.dtype).eps))
 
 
 def sdd_order(s: np.ndarray, digits: float = 3) -> int:
-    """Significant decimal digits: the number of singular values within 10^−digits of the first."""
+    """Choose the model order by significant decimal digits (SDD).
+
+    Parameters
+    ----------
+    s : ndarray of shape (K,)
+        Singular values, largest first.
+    digits : float
+        The singular values of at least 10^−digits times the first are counted. It is positive.
+
+    Returns
+    -------
+    int
+        The model order, from 0 to K.
+
+    References
+    ----------
+    Segman, Amar and Talmon, equation 8; chapter 07.
+
+    Examples
+    --------
+    >>> sdd_order(np.array([10, 5, 0.02, 0.001]), digits=3)
+    3
+    """
     return int(np.count_nonzero((s >= s[0] * 10.0**-digits) & (s > 0)))
 
 
 def gap_order(s: np.ndarray) -> int:
-    """The i with the largest ratio s_i / s_(i+1) (Segman, Amar and Talmon's equation 9)."""
+    """Choose the model order at the largest gap: the i with the largest ratio s_i / s_(i+1).
+
+    Parameters
+    ----------
+    s : ndarray of shape (K,)
+        Two or more singular values, largest first.
+
+    Returns
+    -------
+    int
+        The model order, from 1 to K − 1, or 0 if every value is zero.
+
+    References
+    ----------
+    Segman, Amar and Talmon, equation 9; chapter 07.
+
+    Examples
+    --------
+    >>> gap_order(np.array([10, 5, 0.02, 0.001]))
+    2
+    """
     if len(s) < 2:
         raise ValueError("A gap needs two singular values; choose L between 2 and N − 2.")
     if s[0] == 0:
@@ -38,12 +102,51 @@ def gap_order(s: np.ndarray) -> int:
 
 
 def effective_rank(s: np.ndarray) -> int:
-    """exp of the entropy of s / Σs, rounded (Segman, Amar and Talmon's equation 45)."""
+    """Choose the model order as the effective rank: exp of the entropy of s / Σs, rounded.
+
+    Parameters
+    ----------
+    s : ndarray of shape (K,)
+        Singular values, largest first.
+
+    Returns
+    -------
+    int
+        The model order, from 1 to K, or 0 if every value is zero.
+
+    References
+    ----------
+    Segman, Amar and Talmon, equation 45; chapter 07.
+
+    Examples
+    --------
+    >>> effective_rank(np.array([4, 4, 4, 0.01]))
+    3
+    """
     return round(float(np.exp(entr(s / s.sum()).sum()))) if s[0] > 0 else 0
 
 
 def residual_energies(y: np.ndarray, L: int, max_order: int = 8) -> np.ndarray:
-    """‖y − fit‖² for the matrix pencil at each order from 1 to `max_order`."""
+    """The residual sum of squares ‖y − fit‖² of the matrix pencil at each model order.
+
+    Parameters
+    ----------
+    y : ndarray of shape (N,)
+        Evenly spaced samples, real or complex, with no gaps.
+    L : int
+        The pencil parameter, from 1 to N − 1.
+    max_order : int
+        The highest order, from 1 to min(L, N − L).
+
+    Returns
+    -------
+    ndarray of shape (max_order,)
+        Entry k − 1 is for the order k, in the square of the unit of y.
+
+    References
+    ----------
+    Chapter 07.
+    """
     most = min(L, len(y) - L)
     if not 1 <= max_order <= most:
         raise ValueError(f"max_order must be from 1 to min(L, N − L) = {most}, not {max_order}.")
@@ -67,19 +170,94 @@ def _penalised_order(energies: np.ndarray, sigma: float, price: float) -> int:
 
 
 def aic_order(energies: np.ndarray, sigma: float) -> int:
-    """Akaike's criterion: the k that minimises RSS/σ² + 4k, as a mode has four parameters."""
+    """Choose the model order by Akaike's information criterion (AIC).
+
+    It is the k that minimises RSS/σ² + 4k, as a mode has four parameters.
+
+    Parameters
+    ----------
+    energies : ndarray of shape (K,)
+        The residual sum of squares, RSS, at each order from 1 to K: see `residual_energies`.
+    sigma : float
+        The noise level σ > 0, in the unit of the samples: E|w|² = σ².
+
+    Returns
+    -------
+    int
+        The model order, from 1 to K.
+
+    References
+    ----------
+    Chapter 07.
+
+    Examples
+    --------
+    >>> aic_order(np.array([200, 100, 94, 93]), sigma=1)
+    3
+    """
     return _penalised_order(energies, sigma, 4)
 
 
 def mdl_order(energies: np.ndarray, sigma: float, N: int) -> int:
-    """Minimum description length: the k that minimises RSS/σ² + 4k · ½ ln N."""
+    """Choose the model order by minimum description length (MDL).
+
+    It is the k that minimises RSS/σ² + 4k · ½ ln N.
+
+    Parameters
+    ----------
+    energies : ndarray of shape (K,)
+        The residual sum of squares, RSS, at each order from 1 to K: see `residual_energies`.
+    sigma : float
+        The noise level σ > 0, in the unit of the samples: E|w|² = σ².
+    N : int
+        The number of samples.
+
+    Returns
+    -------
+    int
+        The model order, from 1 to K.
+
+    References
+    ----------
+    Chapter 07.
+
+    Examples
+    --------
+    >>> mdl_order(np.array([200, 100, 94, 93]), sigma=1, N=100)
+    2
+    """
     return _penalised_order(energies, sigma, 2 * np.log(N))
 
 
 def evt_order(energies: np.ndarray, sigma: float, N: int, level: float = 0.05) -> int:
-    """Nadler and Kontorovich's extreme-value criterion, with the false-alarm rate `level`.
+    """Choose the model order by Nadler and Kontorovich's extreme-value criterion (EVT).
 
-    It minimises RSS/σ² + k (ln N + ½ ln ln N − ½ ln(3 level² / π)).
+    It is the k that minimises RSS/σ² + k (ln N + ½ ln ln N − ½ ln(3 level² / π)).
+
+    Parameters
+    ----------
+    energies : ndarray of shape (K,)
+        The residual sum of squares, RSS, at each order from 1 to K: see `residual_energies`.
+    sigma : float
+        The noise level σ > 0, in the unit of the samples: E|w|² = σ².
+    N : int
+        The number of samples, at least 2.
+    level : float
+        The false-alarm rate, between 0 and 1.
+
+    Returns
+    -------
+    int
+        The model order, from 1 to K.
+
+    References
+    ----------
+    Nadler and Kontorovich (2011), through Segman, Amar and Talmon; chapter 07.
+
+    Examples
+    --------
+    >>> evt_order(np.array([200, 100, 94, 93]), sigma=1, N=100)
+    2
     """
     if not 0 < level < 1:
         raise ValueError(f"The false-alarm level must be between 0 and 1, not {level}.")
@@ -88,10 +266,33 @@ def evt_order(energies: np.ndarray, sigma: float, N: int, level: float = 0.05) -
 
 
 def mode_price(bins: float, damped: bool, rate: float) -> float:
-    """The gain T that the best mode in pure noise passes with probability `rate`.
+    """The threshold T that the best mode in pure noise passes with probability `rate`.
 
-    `bins` is N times the width searched, in cycles per sample. One fixed mode passes T with
-    probability exp(−T), and a search is worth a number of independent looks. Chapter 12.
+    T is a threshold on the log-likelihood ratio, or gain. One fixed mode passes it with probability
+    exp(−T), and a search is worth a number of independent trials.
+
+    Parameters
+    ----------
+    bins : float
+        N times the width searched in cycles per sample: the number of Fourier bins, 0 or more.
+    damped : bool
+        Whether the search is over the damping too.
+    rate : float
+        The false-alarm rate, between 0 and 1, and below 1/e if `damped`.
+
+    Returns
+    -------
+    float
+        T, the threshold of a generalised likelihood-ratio test for one more mode.
+
+    References
+    ----------
+    Chapter 12.
+
+    Examples
+    --------
+    >>> [round(mode_price(bins, damped=False, rate=0.05), 1) for bins in (0, 10, 1000)]
+    [3.0, 6.3, 11.1]
     """
     T = -log(rate)
     for _ in range(6):

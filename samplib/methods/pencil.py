@@ -9,10 +9,36 @@ _DENSE_LENGTH = 256  # Longer records use products by FFT, and never form Y0 or 
 
 
 def matrix_pencil(y: np.ndarray, M: int, L: int, forward_backward: bool = False) -> np.ndarray:
-    """M poles: the eigenvalues of Σ⁻¹ Uᴴ Y1 V, where U Σ Vᴴ is Y0 truncated to rank M.
+    """Estimate M poles by the matrix pencil method.
 
-    This is Hua and Sarkar's equation 2.17. `forward_backward` uses their stacked pencil, equation
-    2.18, which assumes undamped modes.
+    They are the eigenvalues of Σ⁻¹ Uᴴ Y1 V, where U Σ Vᴴ is Y0 truncated to rank M.
+
+    Parameters
+    ----------
+    y : ndarray of shape (N,) or (N, C)
+        Evenly spaced samples, real or complex, with no gaps. Columns are channels.
+    M : int
+        The model order: the number of poles. A real oscillation takes two.
+    L : int
+        The pencil parameter, from M to N − M: Y0 and Y1 are (N−L) × L. N // 3 is a good choice.
+    forward_backward : bool
+        Whether to stack the reversed, conjugated rows too, which assumes undamped modes. L may then
+        reach N − M/2.
+
+    Returns
+    -------
+    ndarray of shape (M,)
+        The complex poles z = exp(−α + jθ), per sample, in no particular order.
+
+    References
+    ----------
+    Hua and Sarkar, equation 2.17, and 2.18 for the forward-backward pencil; chapter 02.
+
+    Examples
+    --------
+    >>> n = np.arange(12)
+    >>> np.sort(matrix_pencil(2 * 0.9**n + 0.5**n, M=2, L=4).real)
+    array([0.5, 0.9])
     """
     y = np.asarray(y)
     if forward_backward or len(y) <= _DENSE_LENGTH or M == 0:

@@ -14,7 +14,17 @@ _MOST_CANDIDATES = 150  # More cost time and false alarms.
 
 
 class Candidates(NamedTuple):
-    """Every mode that SAMP weighed, with its feature and the threshold that it had to reach."""
+    """Every mode that `samp` weighed. `poles[selected]` are those that it takes for the signal.
+
+    Attributes
+    ----------
+    poles, amplitudes : ndarray of shape (K,)
+        The complex z_i, per sample, and b_i, in the unit of y. K is the effective rank of Y0.
+    features : ndarray of shape (K,)
+        How much each left mode looks like an exponential, from 0 to 1.
+    thresholds : ndarray of shape (K,)
+        The feature that each had to reach, from 0 to 1.
+    """
 
     poles: np.ndarray
     amplitudes: np.ndarray
@@ -40,12 +50,43 @@ def _estimated_isr(modes: Modes, c: ArrayLike) -> np.ndarray:
 def samp(
     y: np.ndarray, L: int, c: float | None = None, region: Region = WHOLE_PLANE, power: float = 1
 ) -> Candidates:
-    """Algorithm 1 of Segman, Amar and Talmon, as printed.
+    """Estimate the modes and their number by the structure-aware matrix pencil method, SAMP.
 
-    `c` is the constant c_th of the threshold in the paper's equation 46, by default its 10 √(N−L).
-    It has the units of y, and that value suits amplitudes near 1: for other data use `samp_poles`.
-    The features are the peak similarities over `region`, divided by weight_i ** `power` (the
-    paper's equation 43) and by their maximum.
+    This is the algorithm as printed. Its features are the peak similarities over `region`, divided
+    by weight_i ** `power` and by their maximum. Here weight_i = Σ_m |z_m / z_i|², over all
+    candidates.
+
+    Parameters
+    ----------
+    y : ndarray of shape (N,)
+        Evenly spaced samples, real or complex, with no gaps.
+    L : int
+        The pencil parameter, from 1 to N − 1: Y0 and Y1 are (N−L) × L. The paper takes N/3.
+    c : float, optional
+        The constant c_th > 0 of the threshold, by default the paper's 10 √(N−L). It has the unit of
+        y, and that value suits amplitudes near 1: for other data use `samp_poles`.
+    region : Region
+        Where the peak of each similarity is sought. The default is the whole plane.
+    power : float
+        The power of the weights, 0 or more. The paper prints 1.
+
+    Returns
+    -------
+    Candidates
+        All candidates. Its `poles[selected]` are the estimate.
+
+    References
+    ----------
+    Segman, Amar and Talmon, Algorithm 1, with the features of equation 43 and the threshold of
+    equation 46; chapter 07.
+
+    Examples
+    --------
+    >>> n, rng = np.arange(70), np.random.default_rng(0)
+    >>> y = np.exp(0.5j * n) + np.exp(1.5j * n) + 0.1 * rng.standard_normal(70)
+    >>> found = samp(y, L=23)
+    >>> np.sort(np.angle(found.poles[found.selected])).round(2)
+    array([0.5, 1.5])
     """
     if c is not None and not 0 < c < np.inf:
         raise ValueError(f"c must be a positive number, not {c}.")
@@ -60,19 +101,43 @@ def samp(
 
 
 def samp_poles(y: np.ndarray, L: int) -> np.ndarray:
-    """The poles that SAMP selects when c is set from the record, whatever its units.
+    """Estimate the poles and their number by SAMP, with c set from the record, whatever its unit.
 
+    Parameters
+    ----------
+    y : ndarray of shape (N,)
+        Four or more evenly spaced samples, real or complex, with no gaps. The time grows as N³.
+    L : int
+        The pencil parameter, from 2 to N − 2: Y0 and Y1 are (N−L) × L.
+
+    Returns
+    -------
+    ndarray of shape (M,)
+        The complex poles, per sample. M may be 0. Those of a real record are real or come in exact
+        conjugate pairs.
+
+    Notes
+    -----
     This departs from the paper's Algorithm 1 (`samp`) in three ways:
 
-    - c is 3 + ½ ln N times the noise level, which the largest discarded singular value
-      estimates. That margin is empirical: white noise alone yields a pole in a few % of records.
+    - c is 3 + ½ ln N times the noise level, which the largest discarded singular value estimates.
+      That margin is empirical: white noise alone yields a pole in a few % of records.
     - A mode is kept if its peak similarity, not rescaled and with no weight, reaches its estimated
       ISR, c / (|b| ‖a(λ)‖). So no mode need be kept, and strength never counts against one.
-    - The truncation keeps half of the singular values, and at most N/6 or 150, where the
-      effective rank would drop weak modes of a clean record. No more poles than that can be
-      found, unless Y0 is singular: then the record is noiseless and its whole rank is kept.
+    - The truncation keeps half of the singular values, and at most N/6 or 150, where the effective
+      rank would drop weak modes of a clean record. No more poles than that can be found, unless Y0
+      is singular: then the record is noiseless and its whole rank is kept.
 
-    The poles of a real record are real or come in exact conjugate pairs. The time grows as N³.
+    References
+    ----------
+    Chapter 07, after Segman, Amar and Talmon.
+
+    Examples
+    --------
+    >>> n, rng = np.arange(70), np.random.default_rng(0)
+    >>> y = 500 * np.cos(0.5 * n) + 10 * rng.standard_normal(70)
+    >>> np.sort(np.angle(samp_poles(y, L=23))).round(2)
+    array([-0.5,  0.5])
     """
     y = np.asarray(y)
     N = len(y)

@@ -12,7 +12,15 @@ _STEEPEST = 20.0
 
 
 class Region(NamedTuple):
-    """The z = exp(−α + jθ) with θ and α in these ranges. The default is the whole plane."""
+    """The z = exp(−α + jθ) with θ and α in these ranges. The default is the whole plane.
+
+    Parameters
+    ----------
+    theta : (low, high)
+        Finite frequencies, in radians per sample, with low ≤ high.
+    alpha : (low, high)
+        Dampings per sample, with low ≤ high. Either may be infinite.
+    """
 
     theta: tuple[float, float] = (-np.pi, np.pi)
     alpha: tuple[float, float] = (-np.inf, np.inf)
@@ -37,16 +45,53 @@ def _unit_rows(modes: ArrayLike) -> np.ndarray:
     return rows / np.linalg.norm(rows, axis=1, keepdims=True)
 
 
-def similarity(mode: ArrayLike, z: ArrayLike) -> np.ndarray:
-    """sim(z) = |a(z)ᴴ v|² / (‖a(z)‖² ‖v‖²) for a mode v (Segman, Amar and Talmon's equation 36)."""
+def similarity(mode: "ArrayLike", z: "ArrayLike") -> np.ndarray:
+    """sim(z) = |a(z)ᴴ v|² / (‖a(z)‖² ‖v‖²): how much a mode v looks like a(z) = (1, z, z², …).
+
+    Parameters
+    ----------
+    mode : array_like of shape (R,)
+        The vector v, which is finite and not zero.
+    z : complex or array_like
+        The points at which to compare.
+
+    Returns
+    -------
+    float or ndarray, shaped as z
+        From 0 to 1, and 1 only if v is a multiple of a(z).
+
+    References
+    ----------
+    Segman, Amar and Talmon, equation 36; chapter 06.
+    """
     (v,), z = _unit_rows(mode), np.asarray(z)
     envelopes = _envelopes(-np.log(np.maximum(np.abs(z), np.finfo(float).tiny)), len(v))
     turns = np.exp(-1j * np.angle(z)[..., None] * np.arange(len(v)))
     return np.abs((envelopes * turns) @ v) ** 2
 
 
-def similarity_floor(isr: ArrayLike) -> np.ndarray:
-    """((1 − ISR) / (1 + ISR))², a lower bound on sim(z_i) if ISR ≤ 1 (the paper's equation 37)."""
+def similarity_floor(isr: "ArrayLike") -> np.ndarray:
+    """((1 − ISR) / (1 + ISR))², a lower bound on a mode's similarity at its own pole if ISR ≤ 1.
+
+    Parameters
+    ----------
+    isr : float or array_like
+        The interference-to-signal ratio ‖E_i‖ / ‖a(z_i)‖, from 0 to infinity.
+
+    Returns
+    -------
+    float or ndarray, shaped as `isr`
+        From 0 to 1. Where ISR > 1 it bounds nothing.
+
+    References
+    ----------
+    Segman, Amar and Talmon, equation 37; chapter 06.
+
+    Examples
+    --------
+    >>> similarity_floor([0, 1 / 3, 1])
+    array([1.  , 0.25, 0.  ])
+    """
     isr = np.asarray(isr)
     return (2 / (1 + isr) - 1) ** 2  # In this form, an infinite ISR gives its limit.
 
@@ -82,12 +127,27 @@ def _search_grid(v: np.ndarray, region: Region) -> tuple[np.ndarray, np.ndarray]
     return alphas[best // len(thetas)], thetas[best % len(thetas)]
 
 
-def peak_similarity(modes: ArrayLike, region: Region = WHOLE_PLANE) -> np.ndarray:
+def peak_similarity(modes: "ArrayLike", region: Region = WHOLE_PLANE) -> np.ndarray:
     """The largest `similarity` over the region, for each column of `modes`.
 
-    This is the paper's equation 40. A grid of FFTs finds the highest hill, and a few Newton steps
-    climb it. Where two hills are within a few per cent of each other, the grid can choose the
-    lower one.
+    A grid of FFTs finds the highest hill, and a few Newton steps climb it. Where two hills are
+    within a few per cent of each other, the grid can choose the lower one.
+
+    Parameters
+    ----------
+    modes : array_like of shape (R, K) or (R,)
+        The modes as columns, or one mode. Each is finite and not zero.
+    region : Region
+        The frequencies and dampings to search. The default is the whole plane.
+
+    Returns
+    -------
+    ndarray of shape (K,) or (1,)
+        From 0 to 1.
+
+    References
+    ----------
+    Segman, Amar and Talmon, equation 40; chapter 07.
     """
     v = _unit_rows(modes)
     n = np.arange(v.shape[1])

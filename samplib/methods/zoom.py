@@ -23,7 +23,19 @@ _MOST_ENTRIES = 2**24  # in their Vandermonde matrix
 
 
 class Band(NamedTuple):
-    """A band for `shift_and_zoom`. The fields are the arguments of `zoom_band`."""
+    """A band for `shift_and_zoom`. The fields are the arguments of `zoom_band`.
+
+    Parameters
+    ----------
+    low, high : float
+        Its edges in cycles per sample, from −0.5 to 0.5, or from 0 for a real record.
+    M : int, optional
+        The number of modes in it, 0 or more. By default the data decide.
+    Q : int, optional
+        The decimation factor, at least 1. By default it suits the band and the record.
+    taps : ndarray of shape (K,), optional
+        Your own low-pass filter, which needs M and Q too.
+    """
 
     low: float
     high: float
@@ -33,10 +45,20 @@ class Band(NamedTuple):
 
 
 class Zoomed(NamedTuple):
-    """The modes of one band, sorted by frequency, per original sample and referred to n = 0.
+    """The modes of one band, sorted by frequency: the result of `zoom_band`.
 
-    `variances` are first-order, for white noise of σ = 1 in y; multiply them by σ². `sigma` is the
-    σ that would explain the misfit near the band. `Q` and `taps` are the ones that were used.
+    Attributes
+    ----------
+    poles, amplitudes : ndarray of shape (M,)
+        The complex z_i, per original sample, and b_i, referred to n = 0.
+    variances : Variances
+        To first order, for white noise of σ = 1 in y. Multiply them by σ².
+    sigma : float
+        The σ that would explain the misfit near the band, in the unit of y.
+    Q : int
+        The decimation factor that was used.
+    taps : ndarray of shape (K,)
+        The filter that was used.
     """
 
     poles: np.ndarray
@@ -47,10 +69,34 @@ class Zoomed(NamedTuple):
     taps: np.ndarray
 
 
-def shift_and_zoom(y: ArrayLike, bands: Iterable[Band]) -> tuple[np.ndarray, np.ndarray]:
-    """The poles and amplitudes in several disjoint bands, each with its own filter and decimation.
+def shift_and_zoom(y: "ArrayLike", bands: Iterable[Band]) -> tuple[np.ndarray, np.ndarray]:
+    """Estimate the modes in several bands, each with its own filter and decimation.
 
-    Albert and Galarza's Figure 2; chapter 09. The modes come in order of frequency.
+    Parameters
+    ----------
+    y : array_like of shape (N,)
+        Evenly spaced samples, real or complex, with no gaps.
+    bands : iterable of Band, or of tuples (low, high) or (low, high, M)
+        One or more bands that neither overlap nor touch, in cycles per sample: from −0.5 to 0.5, or
+        from 0 for a real y. M is the band's number of modes; without it the data decide.
+
+    Returns
+    -------
+    poles, amplitudes : ndarray of shape (modes,)
+        The complex z_i, per original sample, and b_i, in order of frequency. A real y gives each
+        cosine once, with half of its amplitude: see `zoom_band`.
+
+    References
+    ----------
+    Albert and Galarza, Figure 2; chapter 09.
+
+    Examples
+    --------
+    >>> n = np.arange(2000)
+    >>> y = 2 * np.cos(2 * np.pi * 0.1 * n) + 6 * np.cos(2 * np.pi * 0.3 * n)
+    >>> poles, amplitudes = shift_and_zoom(y, [(0.09, 0.11), (0.29, 0.31)])
+    >>> np.angle(poles) / (2 * np.pi), np.abs(amplitudes).round(6)
+    (array([0.1, 0.3]), array([1., 3.]))
     """
     bands = sorted((Band(*band) for band in bands), key=lambda band: band.low)
     if not bands:
@@ -62,28 +108,56 @@ def shift_and_zoom(y: ArrayLike, bands: Iterable[Band]) -> tuple[np.ndarray, np.
 
 
 def zoom_band(
-    y: ArrayLike,
+    y: "ArrayLike",
     low: float,
     high: float,
     M: int | None = None,
     Q: int | None = None,
-    taps: ArrayLike | None = None,
+    taps: "ArrayLike | None" = None,
 ) -> Zoomed:
-    """The M modes between `low` and `high` cycles per sample, by shift-and-zoom and ESPRIT.
-
-    Albert and Galarza, Section 4; chapter 09. With M = None the data decide, and 0 is an answer.
-
-    The default filter pushes what would alias into the band below the record's own noise. Lines
-    that pass it outside the band are fitted too, and then dropped. The default decimation Q lets
-    the band fill at most a quarter of the new circle, and the filter span at most a tenth of the
-    record. A mode that dies within that span is lost: widen the band, or lower Q.
+    """Estimate the modes between two frequencies, by shift-and-zoom and ESPRIT.
 
     A real y gives each mode of non-negative frequency once, and M counts these. Its amplitude is
     that of the complex exponential: half of the cosine's. A real pole is exactly real.
 
+    Parameters
+    ----------
+    y : array_like of shape (N,)
+        Evenly spaced samples, real or complex, with no gaps.
+    low, high : float
+        The band's edges in cycles per sample, from −0.5 to 0.5, or from 0 for a real y.
+    M : int, optional
+        The number of modes in the band, 0 or more. With None the data decide, and 0 is an answer.
+    Q : int, optional
+        The decimation factor: 1, or more while the band does not alias. By default the band fills
+        at most a quarter of the new circle, and the filter spans at most a tenth of the record. A
+        mode that dies within that span is lost: widen the band, or lower Q.
+    taps : array_like of shape (K,), optional
+        Your own low-pass filter, which needs M and Q too. The default pushes what would alias into
+        the band below the record's own noise. Lines that pass it outside the band are fitted too,
+        and then dropped.
+
+    Returns
+    -------
+    Zoomed
+        The poles and amplitudes with their variances, and the filter and decimation used.
+
+    Notes
+    -----
     With `taps`, Q and M all given, this is the paper's algorithm: exactly M poles are fitted, and
-    all are returned, wherever they fall. A real y is then treated as complex, and `variances`
-    and `sigma` know nothing of what the filter leaks.
+    all are returned, wherever they fall. A real y is then treated as complex, and `variances` and
+    `sigma` know nothing of what the filter leaks.
+
+    References
+    ----------
+    Albert and Galarza, Section 4; chapter 09.
+
+    Examples
+    --------
+    >>> n = np.arange(2000)
+    >>> y = np.exp(2j * np.pi * np.outer(n, [0.2, 0.2002, 0.4])).sum(axis=1)
+    >>> (np.angle(zoom_band(y, 0.19, 0.21).poles) / (2 * np.pi)).round(6)
+    array([0.2   , 0.2002])
     """
     y = _checked_record(y, low, high, M, Q, taps)
     if taps is None:

@@ -10,7 +10,19 @@ from samplib.theory._modes import check_sigma, checked_modes, left_inverse
 
 
 class Variances(NamedTuple):
-    """One variance per mode for each of |b|, φ = arg b, α and θ."""
+    """One variance per mode for each of |b|, φ = arg b, α and θ.
+
+    Attributes
+    ----------
+    amplitude : ndarray of shape (M,)
+        That of |b|, in the square of the signal's unit.
+    phase : ndarray of shape (M,)
+        That of φ, in radians².
+    alpha : ndarray of shape (M,)
+        That of the damping α, per sample².
+    theta : ndarray of shape (M,)
+        That of the frequency θ, in (radians per sample)².
+    """
 
     amplitude: np.ndarray
     phase: np.ndarray
@@ -19,21 +31,52 @@ class Variances(NamedTuple):
 
 
 def cramer_rao_bound(
-    poles: ArrayLike,
-    amplitudes: ArrayLike,
+    poles: "ArrayLike",
+    amplitudes: "ArrayLike",
     N: int,
     sigma: float,
     damping_known: bool = False,
     real: bool = False,
 ) -> Variances:
-    """The least variances that unbiased estimates can have (Hua and Sarkar, Appendix A).
+    """The Cramér–Rao bound: the least variances that unbiased estimates of the modes can have.
 
-    The record is Σ b_i z_i^n in circular noise with E|w|² = σ². With `real`, it is
-    Σ |b_i| exp(−α_i n) cos(θ_i n + φ_i) in real noise of variance σ²: give one pole for each
-    cosine, not a conjugate pair. A real pole is then a plain exponential, whose θ and φ are known.
+    The record is Σ b_i z_i^n in circular white Gaussian noise.
 
-    A known parameter has variance 0. The bounds grow without limit as two poles meet, and
-    where rounding would spoil them, a ValueError is raised instead. Chapter 04.
+    Parameters
+    ----------
+    poles, amplitudes : array_like of shape (M,)
+        The true z_i, all distinct, and their b_i. None may be zero.
+    N : int
+        The number of samples. 2M are enough, or 4M with `real`; known parameters lower that.
+    sigma : float
+        The noise level σ ≥ 0, in the unit of the amplitudes: E|w|² = σ².
+    damping_known : bool
+        Whether every α_i is known.
+    real : bool
+        Whether the record is Σ |b_i| exp(−α_i n) cos(θ_i n + φ_i) in real noise of variance σ².
+        Give one pole for each cosine, not a conjugate pair. A real pole is then a plain
+        exponential, whose θ and φ are known, and needs a real amplitude.
+
+    Returns
+    -------
+    Variances
+        Its `amplitude`, `phase`, `alpha` and `theta` have the shape (M,), and are in per-sample
+        units. A known parameter has variance 0.
+
+    Raises
+    ------
+    ValueError
+        Where rounding would spoil the bounds, which grow without limit as two poles meet.
+
+    References
+    ----------
+    Hua and Sarkar, Appendix A; chapter 04.
+
+    Examples
+    --------
+    >>> bound = cramer_rao_bound([np.exp(0.5j)], [1], N=5, sigma=1)
+    >>> bound.theta  # One undamped mode has 6σ² / (|b|² N (N² − 1)).
+    array([0.05])
     """
     z, b = checked_modes(poles, amplitudes, N)
     check_sigma(sigma)

@@ -15,15 +15,46 @@ from samplib.theory._modes import checked_modes, left_inverse
 
 
 class ModeError(NamedTuple):
-    """E_i = Σ_m gamma[i, m] a(z_m) + xi[:, i], which is column i of `total`."""
+    """The error E_i = Σ_m gamma[i, m] a(z_m) + xi[:, i] of each mode: the result of `mode_error`.
+
+    Attributes
+    ----------
+    gamma : ndarray of shape (..., M, M)
+        The leakage of mode m into mode i, which is 0 for m = i. Leading axes count records.
+    xi : ndarray of shape (..., N − L, M)
+        The passed noise, with a column for each mode.
+    total : ndarray of shape (..., N − L, M)
+        Column i is E_i.
+    """
 
     gamma: np.ndarray
     xi: np.ndarray
     total: np.ndarray
 
 
-def noise_filters(poles: ArrayLike, N: int, L: int) -> tuple[np.ndarray, np.ndarray]:
-    """The filters by which noise reaches mode i: q_i at [i], u_m * q_i at [i, m] (equation 32)."""
+def noise_filters(poles: "ArrayLike", N: int, L: int) -> tuple[np.ndarray, np.ndarray]:
+    """The filters q_i and u_m * q_i, by which noise reaches mode i.
+
+    Parameters
+    ----------
+    poles : array_like of shape (M,)
+        The true poles z_i, all distinct.
+    N : int
+        The number of samples.
+    L : int
+        The pencil parameter, from M to N − M.
+
+    Returns
+    -------
+    q : ndarray of shape (M, L)
+        q_i at [i]. It gives the passed noise.
+    g : ndarray of shape (M, M, N)
+        The convolution u_m * q_i at [i, m]. It gives the leakage of mode m.
+
+    References
+    ----------
+    Segman, Amar and Talmon, equation 32; chapter 05.
+    """
     z = np.atleast_1d(poles)
     M = len(z)
     if not M <= L <= N - M:
@@ -34,16 +65,34 @@ def noise_filters(poles: ArrayLike, N: int, L: int) -> tuple[np.ndarray, np.ndar
 
 
 def mode_error(
-    poles: ArrayLike,
-    amplitudes: ArrayLike,
-    w: ArrayLike,
+    poles: "ArrayLike",
+    amplitudes: "ArrayLike",
+    w: "ArrayLike",
     L: int,
-    estimates: ArrayLike | None = None,
+    estimates: "ArrayLike | None" = None,
 ) -> ModeError:
-    """The first-order error of each signal mode under the noise w (equations 25 and 31).
+    """The first-order error of each left signal mode under the noise w, in a pencil of rank M.
 
-    Leading axes of w count records. The paper divides by z̃_i − z_m: give the `estimates` z̃ for
-    that, or leave them out for z_i − z_m, which is the same to first order.
+    Parameters
+    ----------
+    poles, amplitudes : array_like of shape (M,)
+        The true z_i, all distinct, and their b_i. None may be zero.
+    w : array_like of shape (..., N)
+        The noise. Leading axes count records.
+    L : int
+        The pencil parameter, from M to N − M.
+    estimates : array_like of shape (..., M), optional
+        The estimated poles z̃, as the paper divides by z̃_i − z_m. Leave them out for z_i − z_m,
+        which is the same to first order.
+
+    Returns
+    -------
+    ModeError
+        The leakage `gamma`, the passed noise `xi`, and their `total`.
+
+    References
+    ----------
+    Segman, Amar and Talmon, equations 25 and 31; chapter 05.
     """
     w = np.asarray(w)
     N = w.shape[-1]
@@ -57,11 +106,27 @@ def mode_error(
 
 
 def signal_modes(
-    modes: tuple[np.ndarray, np.ndarray, np.ndarray], poles: ArrayLike, amplitudes: ArrayLike
+    modes: tuple[np.ndarray, np.ndarray, np.ndarray], poles: "ArrayLike", amplitudes: "ArrayLike"
 ) -> tuple[np.ndarray, np.ndarray]:
     """The eigenvalues of `pencil_modes` nearest the true poles, and their modes a(z_i) + E_i.
 
-    Each mode is scaled as Assumption 1 asks: it is Y0 q̃_i / b_i, where (Z_R q̃_i)[i] = 1.
+    Parameters
+    ----------
+    modes : Modes
+        The result of `pencil_modes`, with at least M modes.
+    poles, amplitudes : array_like of shape (M,)
+        The true z_i, all distinct, and their b_i. None may be zero.
+
+    Returns
+    -------
+    eigenvalues : ndarray of shape (M,)
+        In the order of `poles`.
+    left : ndarray of shape (N − L, M)
+        Their left modes as columns. Each is Y0 q̃_i / b_i, where (Z_R q̃_i)[i] = 1.
+
+    References
+    ----------
+    Segman, Amar and Talmon, whose Assumption 1 asks for that scale; chapter 05.
     """
     (eigenvalues, left, right), z = modes, np.atleast_1d(poles)
     if len(eigenvalues) < len(z):

@@ -1,5 +1,7 @@
 """How noise moves the estimated poles, to first order (Hua and Sarkar, Section IV). Chapter 03."""
 
+from __future__ import annotations
+
 from numbers import Integral
 
 import numpy as np
@@ -18,13 +20,33 @@ def pole_response(
     method: str = "pencil",
     forward_backward: bool = False,
 ) -> tuple[np.ndarray, np.ndarray]:
-    """G and H, both M × N, such that noise w moves the poles by δz = G w + H conj(w).
+    """G and H such that noise w moves the estimated poles by δz = G w + H conj(w), to first order.
 
-    `method` is "pencil" (`matrix_pencil`) or "polynomial" (`kumaresan_tufts`, given that it picks
-    the right roots). H is zero unless `forward_backward` is set, which needs undamped poles.
+    Each method has δz_i = p_iᴴ W h_i / b_i, where W is the Hankel matrix of the noise. That is a
+    convolution, so W is never formed.
 
-    Each method has δz_i = p_iᴴ W h_i / b_i, where W is the Hankel matrix of the noise (Hua and
-    Sarkar's equations 4.6, 4.9 and 4.12; chapter 03). That is a convolution, so W is never formed.
+    Parameters
+    ----------
+    poles, amplitudes : array_like of shape (M,)
+        The true z_i, all distinct, and their b_i. None may be zero.
+    N : int
+        The number of samples.
+    L : int
+        The pencil parameter, from M to N − M.
+    method : {"pencil", "polynomial"}
+        `matrix_pencil`, or `kumaresan_tufts` given that it picks the right roots.
+    forward_backward : bool
+        Whether the method runs forward-backward, which needs undamped poles. L may then reach
+        N − M/2.
+
+    Returns
+    -------
+    G, H : ndarray of shape (M, N)
+        H is zero unless `forward_backward` is set.
+
+    References
+    ----------
+    Hua and Sarkar, equations 4.6, 4.9 and 4.12; chapter 03.
     """
     z, b = checked_modes(poles, amplitudes, N)
     _check_method(z, N, L, method, forward_backward)
@@ -46,9 +68,39 @@ def pole_variance(
     method: str = "pencil",
     forward_backward: bool = False,
 ) -> np.ndarray:
-    """E|δz_i|² to first order, in circular white noise with E|w|² = σ².
+    """E|δz_i|², the first-order variance of each estimated pole in circular white noise.
 
-    Hua and Sarkar's equation 4.15; chapter 03. For other noise, see `alpha_theta_variances`.
+    For other noise, see `alpha_theta_variances`.
+
+    Parameters
+    ----------
+    poles, amplitudes : array_like of shape (M,)
+        The true z_i, all distinct, and their b_i. None may be zero.
+    N : int
+        The number of samples.
+    L : int
+        The pencil parameter, from M to N − M.
+    sigma : float
+        The level σ ≥ 0 of circular white noise, in the unit of the amplitudes: E|w|² = σ².
+    method : {"pencil", "polynomial"}
+        `matrix_pencil`, or `kumaresan_tufts` given that it picks the right roots.
+    forward_backward : bool
+        Whether the method runs forward-backward, which needs undamped poles. L may then reach
+        N − M/2.
+
+    Returns
+    -------
+    ndarray of shape (M,)
+        The variances of the complex poles.
+
+    References
+    ----------
+    Hua and Sarkar, equation 4.15; chapter 03.
+
+    Examples
+    --------
+    >>> pole_variance([1j], [1], N=15, L=5, sigma=1)  # One undamped mode: 2 / (L (N − L)²).
+    array([0.004])
     """
     check_sigma(sigma)
     G, H = pole_response(poles, amplitudes, N, L, method, forward_backward)
@@ -62,11 +114,34 @@ def alpha_theta_variances(
     covariance: ArrayLike,
     pseudo_covariance: ArrayLike = 0.0,
 ) -> tuple[np.ndarray, np.ndarray]:
-    """The variances of α_i and of θ_i, from `pole_response`'s G and H, in any zero-mean noise.
+    """The first-order variances of each damping α_i and frequency θ_i, in any zero-mean noise.
 
-    `covariance` is E[w wᴴ] and `pseudo_covariance` is E[w wᵀ]: zero for circular noise, and equal
-    to the covariance for real noise. Each is an N × N matrix, or a number that multiplies the
-    identity. E|δz_i|² is |z_i|² times the sum of the two results. Chapter 03.
+    Parameters
+    ----------
+    poles : array_like of shape (M,)
+        The true poles z_i. None may be zero.
+    G, H : ndarray of shape (M, N)
+        Their response to the noise, from `pole_response`.
+    covariance : float, or array_like of shape (N, N)
+        E[w wᴴ], which is Hermitian and positive semidefinite. A number multiplies the identity.
+    pseudo_covariance : complex, or array_like of shape (N, N)
+        E[w wᵀ], which is symmetric: zero for circular noise, and equal to the covariance for real
+        noise. A number multiplies the identity.
+
+    Returns
+    -------
+    alpha, theta : ndarray of shape (M,)
+        Per sample², and in (radians per sample)². E|δz_i|² is |z_i|² times their sum.
+
+    References
+    ----------
+    Chapter 03.
+
+    Examples
+    --------
+    >>> G, H = pole_response([1j], [1], N=15, L=5)
+    >>> alpha_theta_variances([1j], G, H, covariance=1.0)
+    (array([0.002]), array([0.002]))
     """
     z = np.atleast_1d(poles)
     if not (np.ndim(G) == 2 and np.shape(G) == np.shape(H) and z.shape == (len(G),) and z.all()):

@@ -1,5 +1,7 @@
 """How fast the eigenvalues of a pencil move when its matrices do. Chapter 08."""
 
+from __future__ import annotations
+
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -7,11 +9,27 @@ from numpy.typing import ArrayLike
 def eigenvalue_derivatives(
     X0: np.ndarray, X1: np.ndarray, dX0: np.ndarray, dX1: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:
-    """The eigenvalues z of the pencil X1 − z X0, and their derivatives along (dX0, dX1).
+    """The generalised eigenvalues z of the pencil X1 − z X0, and their derivatives.
 
-    dz = pᴴ (dX1 − z dX0) q / (pᴴ X0 q) (Albert and Galarza, Theorem 1; chapter 08). X0 needs
-    independent columns that span those of X1, and the eigenvalues must be distinct. A tall pencil
+    dz = pᴴ (dX1 − z dX0) q / (pᴴ X0 q), for the left and right eigenvectors p and q. A tall pencil
     loses its eigenvalues under most perturbations, so we follow those of X0⁺ X1.
+
+    Parameters
+    ----------
+    X0, X1 : ndarray of shape (R, M)
+        X0 needs independent columns that span those of X1, so R ≥ M. The eigenvalues must be
+        distinct.
+    dX0, dX1 : ndarray of shape (R, M)
+        The direction in which the two matrices change.
+
+    Returns
+    -------
+    z, dz : ndarray of shape (M,)
+        The eigenvalues, in no particular order, and the derivative of each.
+
+    References
+    ----------
+    Albert and Galarza, Theorem 1; chapter 08.
     """
     if not X0.shape == X1.shape == dX0.shape == dX1.shape:
         raise ValueError("X0, X1 and their derivatives must all have the same shape.")
@@ -28,9 +46,27 @@ def eigenvalue_derivatives(
 def sensitivity_bound(poles: ArrayLike, amplitudes: ArrayLike) -> np.ndarray:
     """A bound on each |dz_i| in the pencil with L = M, when ‖dX0‖₂ and ‖dX1‖₂ are at most 1.
 
-    It is (1 + |z_i|) ℰ_i / (|b_i| |𝒫_i(z_i)|²), where the polynomial 𝒫_i has the other poles as
-    its roots and ℰ_i is the mean of |𝒫_i|² on the unit circle (Albert and Galarza, Corollary 1;
-    chapter 08). It holds for every N ≥ 2M. A repeated pole or a zero amplitude gives infinity.
+    It is (1 + |z_i|) ℰ_i / (|b_i| |𝒫_i(z_i)|²), where the polynomial 𝒫_i has the other poles as its
+    roots and ℰ_i is the mean of |𝒫_i|² on the unit circle. It holds for every N ≥ 2M.
+
+    Parameters
+    ----------
+    poles, amplitudes : array_like of shape (M,)
+        The true z_i and b_i.
+
+    Returns
+    -------
+    ndarray of shape (M,)
+        The bounds. A repeated pole or a zero amplitude gives infinity.
+
+    References
+    ----------
+    Albert and Galarza, Corollary 1; chapter 08.
+
+    Examples
+    --------
+    >>> sensitivity_bound([1, -1], [1, 0.1])  # The weak mode is ten times as sensitive.
+    array([ 1., 10.])
     """
     z, b = np.atleast_1d(poles), np.atleast_1d(amplitudes)
     if z.ndim != 1 or z.shape != b.shape:

@@ -9,10 +9,34 @@ from numbers import Integral
 def tone_variances(
     N: int, L: int, snr: float, method: str = "pencil", forward_backward: bool = False
 ) -> tuple[float, float]:
-    """The first-order variances of α and of θ for one undamped mode.
+    """The first-order variances of the damping α and the frequency θ of one undamped mode.
 
-    `method` is "pencil" or "polynomial". Hua and Sarkar's equations 4.16, 4.17, 4.19 and 4.20;
-    chapter 03.
+    Parameters
+    ----------
+    N : int
+        The number of samples, at least 2.
+    L : int
+        The pencil parameter, from 1 to N − 1.
+    snr : float
+        The ratio |b|² / σ² in circular white noise: positive, and not in decibels.
+    method : {"pencil", "polynomial"}
+        `matrix_pencil` or `kumaresan_tufts`.
+    forward_backward : bool
+        Whether the method runs forward-backward.
+
+    Returns
+    -------
+    alpha, theta : float
+        Per sample², and in (radians per sample)².
+
+    References
+    ----------
+    Hua and Sarkar, equations 4.16, 4.17, 4.19 and 4.20; chapter 03.
+
+    Examples
+    --------
+    >>> tone_variances(N=15, L=5, snr=1)
+    (0.002, 0.002)
     """
     _check_record(N, snr)
     if method not in ("pencil", "polynomial"):
@@ -33,9 +57,30 @@ def tone_variances(
 
 
 def tone_bound(N: int, snr: float) -> float:
-    """The Cramér–Rao bound on the variance of θ for one undamped mode.
+    """The Cramér–Rao bound on the variance of the frequency θ of one undamped mode.
 
-    It is the same whether or not the damping is known. Hua and Sarkar's equation 4.21; chapter 04.
+    It is the same whether or not the damping is known.
+
+    Parameters
+    ----------
+    N : int
+        The number of samples, at least 2.
+    snr : float
+        The ratio |b|² / σ² in circular white Gaussian noise: positive, and not in decibels.
+
+    Returns
+    -------
+    float
+        6 / (snr N (N² − 1)), in (radians per sample)².
+
+    References
+    ----------
+    Hua and Sarkar, equation 4.21; chapter 04.
+
+    Examples
+    --------
+    >>> tone_bound(N=5, snr=1)
+    0.05
     """
     _check_record(N, snr)
     return 6 / (snr * N * (float(N) ** 2 - 1))
