@@ -9,7 +9,6 @@ from pathlib import Path
 import nbformat
 import pytest
 import yaml
-from markdown_it import MarkdownIt
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook, new_output
 from pages import ROOT
 from PIL import Image
@@ -37,6 +36,46 @@ TEXT = r"""# 02 · The pencil
 By (2.1) and Theorem
 2.1, but not their
 Theorem 9.9 or `(2.1)`, HS-1 holds in UTF-8. See [it](#1.-One-step) and [this](../workbook.py)."""
+
+DOCSTRING = """With |z| < 1, z* is a*b*c, _x_ and <y> [1](2) for $3, in `a_b`.
+
+    The model is::
+
+        real y:  a * z
+
+        else:    b * z
+
+    Parameters
+    ----------
+    L, M : int, or {"a", "b"}
+        The sizes, with N
+        - 1 on a line of its own.
+
+        Either is:
+
+        - small, or
+          tiny;
+        - large.
+    y : array_like of shape (N,)
+        The samples.
+
+    Warns
+    -----
+    FitWarning
+        Always.
+
+    References
+    ----------
+    Their Theorem 2.1; chapter 02.
+
+    Examples
+    --------
+    Two lines:
+
+    >>> print("a *\\n b")
+    a *
+     b
+    """
 
 
 def folded(source, tag, *outputs):
@@ -82,7 +121,8 @@ def small_book(root, last_words="Figure 2.1 answers exercise 2.1."):
 
 def render(book):
     source, site = book.root.parent / "source", book.root.parent / "site"
-    pages.gather(book, source, {}, REPOSITORY, pdf=False)
+    reference = api.as_page(["# small", api.as_markdown(DOCSTRING)])
+    pages.gather(book, source, {"small": reference}, REPOSITORY, pdf=False)
     pages.render(book, source, site)
     return site
 
@@ -162,12 +202,14 @@ def test_dead_links_are_found(site, tmp_path):
     assert {line.split(": ")[1].removeprefix("../") for line in dead_links(site)} == {
         lite.address_of(CHAPTER)  # This small site has no JupyterLite.
     }
+    # On Windows, a drive's letter would pass for the scheme of an address on another host.
+    absolute = (site / "index.html").as_posix().removeprefix(site.drive)
     (tmp_path / "b.html").write_text('<p id="here">')
     (tmp_path / "a.html").write_text(
         '<a href="b.html#here"></a><a href="https://example.org"></a><a href="b.html#gone"></a>'
-        f'<a href="/b.html"></a><img src="c.png"><a href="{site / "index.html"}"></a>'
+        f'<a href="/b.html"></a><img src="c.png"><a href="{absolute}"></a>'
     )
-    dead = {"b.html#gone", "/b.html", "c.png", str(site / "index.html")}
+    dead = {"b.html#gone", "/b.html", "c.png", absolute}
     assert set(dead_links(tmp_path)) == {f"a.html: {link}" for link in dead}
 
 
@@ -209,11 +251,36 @@ def test_colab_opens_a_chapter_that_installs_the_library(book, article, tmp_path
     assert workflow["jobs"]["colab"]["steps"][-1]["run"].split()[-1] == branch
 
 
-def test_a_docstring_keeps_its_mathematics():
-    text = "With |z| < 1, z* is a*b*c, _x_ and <y> [1](2) for $3, in `a_b`."
-    page = MarkdownIt().render(api.as_markdown(f"{text}\n\nParameters\n---\nL, M : the\n    size"))
-    assert "With |z| &lt; 1, z* is a*b*c, _x_ and &lt;y&gt; [1](2) for $3, in <code>a_b" in page
-    assert "<li><code>L, M</code>: the size</li>" in page
+def test_a_docstring_keeps_its_mathematics_and_its_sections(site):
+    page = read_page(site / "api/small.html").select_one("article")
+
+    def texts(selector):
+        return [" ".join(tag.text.split()) for tag in page.select(selector)]
+
+    assert texts("section > p")[:2] == [
+        "With |z| < 1, z* is a*b*c, _x_ and <y> [1](2) for $3, in a_b.",
+        "The model is:",
+    ]
+    assert texts(".rubric") == ["Parameters", "Warns", "References", "Examples"]
+    assert texts("dt") == [
+        "L, M : int, or {“a”, “b”}",
+        "y : array_like of shape (N,)",
+        "FitWarning",
+    ]
+    assert texts("dd > p")[:2] == ["The sizes, with N - 1 on a line of its own.", "Either is:"]
+    assert texts("dd li") == ["small, or tiny;", "large."]
+    assert [code.text for code in page.select("pre")] == [
+        "real y:  a * z\n\nelse:    b * z\n",
+        '>>> print("a *\\n b")\na *\n b\n',
+    ]
+    assert list(links(page)) == ["chapter 02"]
+
+
+def test_the_reference_describes_an_estimator_in_its_module_and_links_it_from_the_top():
+    reference = api.reference_pages()
+    assert "{py:function} matrix_pencil(y, M, L" in reference["samplib.methods"]
+    assert "{py:function} matrix_pencil" not in reference["samplib"]
+    assert "{py:func}`~samplib.methods.pencil.matrix_pencil`" in reference["samplib"]
 
 
 def test_a_site_replaces_the_last_one_and_nothing_else(tmp_path):

@@ -1,4 +1,4 @@
-"""The reference of public names, as Markdown made from their docstrings.
+"""The reference of public names, as Markdown made from their NumPy-style docstrings.
 
 The docstrings are written for `help`, where |z| and z* are mathematics. Sphinx's autodoc would
 take them for markup.
@@ -18,6 +18,12 @@ from sphinx.util.inspect import stringify_signature
 
 import samplib
 
+# The sections that list entries: a name and a type on one line, and an indented description.
+LISTS = ("Parameters", "Attributes", "Returns", "Yields", "Raises", "Warns")
+# The top level's names from these packages are described there, beside their relatives.
+MATHEMATICS = ("samplib.methods.", "samplib.theory.")
+ITEM = r"(?:-|\d+\.) "
+
 
 def _plain(text: str) -> str:
     """Escape what Markdown would take for markup, outside backticks."""
@@ -27,19 +33,41 @@ def _plain(text: str) -> str:
 
 
 def _paragraph(text: str) -> str:
-    if heading := re.match(r"(.+)\n-{3,}\n", text):
-        return f"**{heading[1]}**\n\n{_paragraph(text[heading.end() :])}"
     if text.startswith((">>>", " ")):
-        language = "pycon" if text.lstrip().startswith(">>>") else "text"
-        return f"```{language}\n{textwrap.dedent(text)}\n```"
-    if re.match(r"[\w, ]+ : ", text):
-        entries = [entry.partition(" : ") for entry in re.split(r"\n(?=[\w, ]+ : )", text)]
-        return "\n".join(f"- `{name}`: {_plain(meaning)}" for name, _, meaning in entries)
-    return "\n".join(_plain(item) for item in re.split(r"\n(?=- )", text))
+        code = textwrap.dedent(text)
+        return f"```{'pycon' if code.startswith('>>>') else 'text'}\n{code}\n```"
+    if re.match(ITEM, text):
+        return "\n".join(map(_plain, re.split(rf"\n(?={ITEM})", text)))
+    return _plain(re.sub(r"::$", ":", text))
+
+
+def _prose(text: str) -> str:
+    """Paragraphs, lists, examples, and indented blocks, which may hold empty lines."""
+    blocks = re.findall(r"^ .*(?:\n+ .*)*|^\S.*(?:\n.+)*", text, re.MULTILINE)
+    return "\n\n".join(map(_paragraph, blocks))
+
+
+def _definition(entry: str) -> str:
+    head, _, description = entry.partition("\n")
+    names, _, kind = head.rpartition(" : ")
+    term = f"`{names}` : " * bool(names) + f"*{_plain(kind)}*"
+    return f"{term}\n: " + textwrap.indent(_prose(textwrap.dedent(description)), "  ").lstrip()
 
 
 def as_markdown(docstring: str | None) -> str:
-    return "\n\n".join(map(_paragraph, inspect.cleandoc(docstring or "").split("\n\n")))
+    text = inspect.cleandoc(docstring or "")
+    summary, *sections = re.split(r"^(\w.*)\n-{3,}\n", text, flags=re.MULTILINE)
+    parts = [_prose(summary)]
+    for title, body in zip(sections[::2], sections[1::2]):
+        parts.append(f"```{{rubric}} {title}\n```")
+        entries = re.split(r"\n(?=\S)", body.strip())
+        parts += map(_definition, entries) if title in LISTS else [_prose(body)]
+    return "\n\n".join(parts)
+
+
+def as_page(parts: list[str]) -> str:
+    """Only these pages have definition lists. The others are read as JupyterLab reads them."""
+    return "\n\n".join(["---\nmyst: {enable_extensions: [deflist]}\n---", *parts]) + "\n"
 
 
 def _signature(function: Any) -> str:
@@ -81,14 +109,28 @@ def _public(module: ModuleType) -> dict[str, Any]:
     }
 
 
+def _top_level() -> tuple[dict[str, Any], str]:
+    """The names that samplib's own page describes, and its links to the others."""
+    own, links = {}, []
+    for name, thing in _public(samplib).items():
+        if thing.__module__.startswith(MATHEMATICS):
+            summary = _plain(thing.__doc__.splitlines()[0])
+            links.append(f"{{py:func}}`~{thing.__module__}.{name}`\n: {summary}")
+        else:
+            own[name] = thing
+    return own, "\n\n".join(["## The papers' algorithms", *links, "## Fitting and reading"])
+
+
 def reference_pages() -> dict[str, str]:
     """A page for samplib and for each of its packages. A name stands where it is first found."""
     found = pkgutil.walk_packages(samplib.__path__, "samplib.")
-    pages: dict[str, list[str]] = {}
+    top, links = _top_level()
+    pages = {"samplib": ["# samplib", as_markdown(samplib.__doc__), links]}
     seen: list[Any] = []
     for name in ["samplib", *(info.name for info in found if "._" not in info.name)]:
         module = importlib.import_module(name)
-        if things := {n: thing for n, thing in _public(module).items() if thing not in seen}:
+        public = top if module is samplib else _public(module)
+        if things := {n: thing for n, thing in public.items() if thing not in seen}:
             seen += things.values()
             package = ".".join(name.split(".")[:2])
             title = [f"# {package}", as_markdown(importlib.import_module(package).__doc__)]
@@ -96,4 +138,4 @@ def reference_pages() -> dict[str, str]:
             if name != package:
                 page += [f"## {name.removeprefix(package + '.')}", as_markdown(module.__doc__)]
             page += [_directive("currentmodule", name, ""), *map(_entry, things, things.values())]
-    return {package: "\n\n".join(parts) + "\n" for package, parts in pages.items()}
+    return {package: as_page(parts) for package, parts in pages.items()}
