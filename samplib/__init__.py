@@ -13,7 +13,7 @@ The book's mathematics is small: plain functions on arrays, in per-sample units,
 5. `methods/modes.py` and `methods/samp.py`: SAMP, which also finds the number of poles.
 6. `methods/filters.py` and `methods/zoom.py`: shift-and-zoom, for one band of a long record.
 
-The rest is several times larger, and none of the above depends on it. `_fit` is the automatic
+The rest is several times larger, and the mathematics needs none of it. `_fit` is the automatic
 fitter behind `fit`. It adds the choice of model order and noise model, maximum-likelihood
 refinement, units, gaps, uneven times, standard errors and warnings. `reading` is behind `read`,
 and turns a file into a `Record` with its time axis. `datasets` holds measured records, and `book`

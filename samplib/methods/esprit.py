@@ -39,7 +39,7 @@ def _signal_rows(y: np.ndarray, M: int, L: int) -> np.ndarray:
 
 
 def esprit(y: np.ndarray, M: int, L: int) -> np.ndarray:
-    """Estimate M poles by ESPRIT, from the M leading right singular vectors of Y.
+    """Estimate M poles by ESPRIT, from the Hankel matrix's M leading right singular vectors.
 
     Parameters
     ----------

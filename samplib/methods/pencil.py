@@ -11,7 +11,8 @@ _DENSE_LENGTH = 256  # Longer records use products by FFT, and never form Y0 or 
 def matrix_pencil(y: np.ndarray, M: int, L: int, forward_backward: bool = False) -> np.ndarray:
     """Estimate M poles by the matrix pencil method.
 
-    They are the eigenvalues of Σ⁻¹ Uᴴ Y1 V, where U Σ Vᴴ is Y0 truncated to rank M.
+    Y0 and Y1 are the Hankel matrix of y without its last column, and without its first. The poles
+    are the eigenvalues of Σ⁻¹ Uᴴ Y1 V, where U Σ Vᴴ is Y0 truncated to rank M.
 
     Parameters
     ----------
