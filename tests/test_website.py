@@ -1,8 +1,10 @@
 """The parts of the website's build, on a book of one chapter. built_site.py tests the real one."""
 
 import base64
+import inspect
 import io
 import json
+import re
 import shutil
 from pathlib import Path
 
@@ -13,6 +15,7 @@ from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook, new_outp
 from pages import ROOT
 from PIL import Image
 
+from samplib import Fit
 from tools.website import BuildError, api, folder, hosts, lite, pages
 from tools.website.__main__ import build
 from tools.website.book import Book
@@ -281,6 +284,13 @@ def test_the_reference_describes_an_estimator_in_its_module_and_links_it_from_th
     assert "{py:function} matrix_pencil(y, M, L" in reference["samplib.methods"]
     assert "{py:function} matrix_pencil" not in reference["samplib"]
     assert "{py:func}`~samplib.methods.pencil.matrix_pencil`" in reference["samplib"]
+
+
+def test_the_reference_has_every_method_and_property_of_a_fit():
+    members = inspect.getmembers(Fit, lambda m: inspect.isfunction(m) or isinstance(m, property))
+    listed = re.findall(r"\{py:(?:method|property)\} (\w+)", api.reference_pages()["samplib"])
+    assert "predict" in listed
+    assert {name for name, _ in members if not name.startswith("_")} <= set(listed)
 
 
 def test_a_site_replaces_the_last_one_and_nothing_else(tmp_path):

@@ -21,7 +21,7 @@ def matrix_pencil(y: np.ndarray, M: int, L: int, forward_backward: bool = False)
     M : int
         The model order: the number of poles. A real oscillation takes two.
     L : int
-        The pencil parameter, from M to N − M: Y0 and Y1 are (N−L) × L. N // 3 is a good choice.
+        The pencil parameter, from M to N − M, and usually N // 3. Y0 and Y1 are (N−L) × L.
     forward_backward : bool
         Whether to stack the reversed, conjugated rows too, which assumes undamped modes. L may then
         reach N − M/2.

@@ -82,7 +82,9 @@ def _directive(kind: str, head: str, body: str, depth: int = 4) -> str:
 
 
 def _members(cls: type) -> Iterator[str]:
-    for name, member in vars(cls).items():
+    """Its properties and methods, with those that it inherits from the library's own classes."""
+    ours = [base for base in reversed(cls.__mro__) if base.__module__.startswith("samplib")]
+    for name, member in {n: m for base in ours for n, m in vars(base).items()}.items():
         if name.startswith("_"):
             continue
         if isinstance(member, property | cached_property):
