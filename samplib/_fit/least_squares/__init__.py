@@ -9,21 +9,24 @@ stands for its real and imaginary parts in turn, which is what `x.view(float)` g
 
 from samplib._fit.least_squares.covariance import (
     Errors,
+    addition_gains,
     baseline_with_variances,
     exponent_errors,
     removal_losses,
     variances,
 )
 from samplib._fit.least_squares.model import Model, over_channels
-from samplib._fit.least_squares.refine import refine
+from samplib._fit.least_squares.refine import on_limits, refine
 from samplib._fit.least_squares.samples import Samples
 
 __all__ = [
     "Errors",
     "Model",
     "Samples",
+    "addition_gains",
     "baseline_with_variances",
     "exponent_errors",
+    "on_limits",
     "over_channels",
     "refine",
     "removal_losses",

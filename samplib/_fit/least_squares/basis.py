@@ -1,13 +1,15 @@
 """Products with the modes and their derivatives, for any samples and for a long even grid.
 
 The basis has 4M vectors: v and jv for each mode v = exp(s n), and then nv and jnv for each. All
-are weighted as the samples are, and a real record sees their real parts.
+are whitened as the samples are, and a real record sees their real parts.
 """
 
 from math import isqrt
 from typing import Protocol
 
 import numpy as np
+
+from samplib._fit.least_squares.whitening import Arma
 
 _ROWS_AT_ONCE = 8192  # keeps the work space at some tens of megabytes
 _DEAD = 150  # e-folds; products of still smaller numbers would underflow, which is slow
@@ -24,14 +26,23 @@ class Basis(Protocol):
         """The sum of the modes with the amplitudes b."""
 
 
+def vectors(s: np.ndarray, n: np.ndarray, real: bool) -> np.ndarray:
+    """The basis at the times n before whitening, with the shape (2, M, 2, N)."""
+    # Decays need no sines and cosines, which are most of the work.
+    v = _powers(s if s.imag.any() else s.real, n)
+    table = np.empty((2, len(s), 2, len(n)), float if real else complex)
+    table[0, :, 0], table[0, :, 1] = (v.real, -v.imag) if real else (v, 1j * v)
+    np.multiply(table[0], n, out=table[1])
+    return table
+
+
 class DenseBasis:
     """The vectors themselves, of the shape (2, M, 2, N)."""
 
-    def __init__(self, vectors: np.ndarray, real: bool) -> None:
-        vectors = vectors.reshape(-1, vectors.shape[-1])
-        self._all = vectors.real.copy() if real else vectors.view(float)
-        self._modes, self._slopes = self._all[: len(vectors) // 2], self._all[len(vectors) // 2 :]
-        self._dtype = float if real else complex
+    def __init__(self, vectors: np.ndarray) -> None:
+        rows = np.ascontiguousarray(vectors).reshape(-1, vectors.shape[-1])
+        self._all, self._dtype = rows.view(float), rows.dtype
+        self._modes, self._slopes = self._all[: len(rows) // 2], self._all[len(rows) // 2 :]
 
     def gram(self, slopes: bool) -> np.ndarray:
         vectors = self._all if slopes else self._modes
@@ -142,6 +153,37 @@ class BlockedBasis:
                 sums(self._coarse[n // blocks.K] * self._fine[n % blocks.K], n, squares)
             )
         return moments
+
+
+class FilteredBasis:
+    """The modes on a long even grid, whitened by an ARMA filter, without forming the vectors.
+
+    The filter turns zⁿ into H(z) zⁿ + (1 − H(z)) φⁿ. So the transient φⁿ is one more mode, and the
+    whitened vectors are combinations of plain ones.
+    """
+
+    def __init__(self, s: np.ndarray, blocks: Blocks, real: bool, arma: Arma) -> None:
+        self._z, self._arma = np.exp(s), arma
+        self._plain = BlockedBasis(np.append(s, np.log(arma.phi + 1e-100j)), blocks, real)
+
+    def combine(self, b: np.ndarray) -> np.ndarray:
+        return self._arma.whiten(self._plain.combine(np.insert(b, len(self._z), 0, axis=-1)))
+
+    def correlate(self, r: np.ndarray, slopes: bool) -> np.ndarray:
+        return self._plain.correlate(self._arma.transposed(r), slopes)[..., :-2]
+
+    def gram(self, slopes: bool) -> np.ndarray:
+        z, arma, M, halves = self._z, self._arma, len(self._z), 1 + slopes
+        H, i = (z - arma.rho) / (z - arma.phi), np.arange(M)
+        dH = z * (1 - H) / (z - arma.phi)  # by s
+        mix = np.zeros((2, M, 2, M + 1), complex)
+        mix[0, i, 0, i], mix[0, :, 0, M] = H, 1 - H
+        mix[1, i, 1, i], mix[1, i, 0, i], mix[1, :, 0, M] = H, dH, -dH
+        rows = mix[:halves, :, :halves].reshape(halves * M, halves * (M + 1))
+        rows = np.stack([rows, 1j * rows], axis=1).reshape(-1, rows.shape[1]).view(float)
+        products = rows @ self._plain.gram(slopes)
+        along = products[:, 2 * M : 2 * M + 2] / arma.length  # the transient, which is shrunk
+        return products @ rows.T - (1 - 1 / arma.variance) * along @ along.T
 
 
 class Detrended:

@@ -10,6 +10,8 @@ import numpy as np
 
 from samplib._fit.least_squares.model import Model, inverse_root, times_amplitudes
 
+_UNRESOLVED = 1e-8  # of a mode's energy: what is left of it below this is mostly rounding
+
 
 class Errors(NamedTuple):
     """For each mode, the variances of |b|, arg b, α and θ, and the covariance of α with θ."""
@@ -72,11 +74,9 @@ def baseline_with_variances(
 ) -> tuple[np.ndarray, np.ndarray]:
     """Of one channel: the baseline's value at n = 0 and any slope, and each part's variance."""
     terms, data = model.data.baseline, replace(model.data, baseline=0)
-    weights = 1.0 if data.weights is None else data.weights
-    powers = np.vander(data.n / data.span, terms, increasing=True).T * weights
-    duals = np.linalg.pinv(powers.T) / data.span ** np.arange(terms)[:, None]
-    basis, rows = data.basis(model.s), np.ascontiguousarray(duals, data.y.dtype)
-    found = level * _per_part(model) * np.sum(duals**2, axis=1)
+    duals = np.linalg.pinv(model.data.polynomials().T) / data.span ** np.arange(terms)[:, None]
+    basis, rows = data.basis(model.s), np.ascontiguousarray(duals.conj(), data.y.dtype)
+    found = level * _per_part(model) * np.sum(np.abs(duals) ** 2, axis=1)
     if len(model):  # What the modes get wrong, the baseline makes up for.
         moves = exponent_errors(model) * np.sqrt(level) if moves is None else moves
         by_b = basis.correlate(rows, slopes=False).T
@@ -84,6 +84,25 @@ def baseline_with_variances(
         found += level * _per_part(model) * np.sum((model.root @ by_b) ** 2, axis=0)
         found += np.sum((_drags(model, moves) @ by_b + moves @ by_s) ** 2, axis=0)
     return duals @ (data.y - basis.combine(model.b)), found
+
+
+def addition_gains(model: Model, s: np.ndarray) -> np.ndarray:
+    """By how much the RSS would fall with each exponent s added, if the others' answer were linear.
+
+    Only that part of a new mode counts which the model's modes and their derivatives do not span.
+    """
+    M, K = len(model), len(s)
+    basis = model.data.basis(np.append(model.s, s))
+    gram = basis.gram(slopes=True).reshape(-1, 2, M + K, 2, 2, M + K, 2)
+    old = gram[:, :, :M, :, :, :M].reshape(len(gram), 4 * M, 4 * M)
+    across = gram[:, :, :M, :, 0, M:].reshape(len(gram), 4 * M, 2 * K)
+    roots = np.array([inverse_root(each, each.diagonal(), each.diagonal() > 0) for each in old])
+    shares = (roots @ across).reshape(len(gram), 4 * M, K, 2)
+    own = np.einsum("ckikj->ckij", gram[:, 0, M:, :, 0, M:])
+    least = np.eye(2) * (_UNRESOLVED * np.einsum("ckii->ck", own) + 1e-280)[..., None, None]
+    left = own - np.einsum("cmki,cmkj->ckij", shares, shares) + least
+    products = basis.correlate(model.residual, slopes=False)[..., 2 * M :].reshape(-1, K, 2, 1)
+    return np.sum(products * np.linalg.solve(left, products), axis=(0, 2, 3))
 
 
 def removal_losses(model: Model) -> np.ndarray:

@@ -2,7 +2,7 @@
 
 from copy import copy
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.linalg.lapack import dpotrf, dtrtri
@@ -14,6 +14,7 @@ from samplib._fit.least_squares.samples import Samples
 _RIDGES = (1e-14, 1e-11, 1e-8, 1e-4, 1e4)
 # Normal equations keep half the digits. Where the residual is lower, another pass regains them.
 _HALF_THE_DIGITS, _MOST_PASSES = 1e-8, 3
+_FEWEST_SPARE = 4  # samples; with fewer, the noise can come out several times too small
 
 
 def inverse_root(F: np.ndarray, sizes: np.ndarray, free: np.ndarray) -> np.ndarray:
@@ -69,6 +70,7 @@ class Model:
     """
 
     converged = True
+    spectrum: Any = None  # of the residual; the search keeps it here, as it is asked for often
 
     def __init__(
         self,
@@ -103,6 +105,34 @@ class Model:
         return self.data.C * (1 + self.phased) + self.turning + self.damped
 
     @property
+    def still(self) -> np.ndarray:
+        """Which modes turn by less than a radian over the record: undamped, they are offsets."""
+        return np.abs(self.s.imag) * self.data.span < 1
+
+    @property
+    def dof(self) -> int:
+        """The degrees of freedom of the residual."""
+        return int(self.data.count - self.parameter_counts.sum())
+
+    @property
+    def unmeasured(self) -> np.ndarray:
+        """Which channels have so many gaps that their residuals say nothing of their noise."""
+        data = self.data
+        present = np.sum(~np.isnan(data.values), axis=-1, keepdims=data.y.ndim > 1)
+        spare = present - data.baseline - self.pole_counts.sum()
+        return (spare < min(_FEWEST_SPARE, np.max(spare))) & (not data.absolute)
+
+    @property
+    def errors(self) -> np.ndarray:
+        """The residual in the units of the values, with zeros in the gaps."""
+        return self.data.unwhiten(self.residual)
+
+    @property
+    def prediction(self) -> np.ndarray:
+        """The model's values with their baseline. NaN in the gaps."""
+        return self.data.values - self.errors
+
+    @property
     def channel_rss(self) -> np.ndarray | float:
         return np.sum(np.abs(self.residual) ** 2, axis=1) if self.residual.ndim > 1 else self.rss
 
@@ -125,10 +155,33 @@ class Model:
     def channel(self, c: int) -> "Model":
         return Model(self.data.channel(c), self.s, self.damped, self.b[c], self.residual[c])
 
+    def held_in(self, data: Samples) -> "Model":
+        """The same modes and amplitudes, under another noise model."""
+        return Model(data, self.s, self.damped, self.b, data.whiten(self.errors))
+
+    def plus(self, s: np.ndarray) -> "Model":
+        """The model with more modes, at the exponents s."""
+        return Model(self.data, np.append(self.s, s), np.append(self.damped, s.real != 0))
+
+    def only(self, kept: np.ndarray) -> "Model":
+        """The model with only these of its modes."""
+        return Model(self.data, self.s[kept], self.damped[kept])
+
+    def part(self, moved: np.ndarray, s: np.ndarray, damped: np.ndarray | bool) -> "Model":
+        """The exponents s, fitted to what the modes `moved` explain and to the residual."""
+        explained = self.data.basis(self.s[moved]).combine(self.b.take(moved, -1))
+        return Model(self.data.holding(self.residual + explained), s, damped)
+
+    def replaced(self, moved: np.ndarray, new: "Model") -> "Model":
+        """The model with a `part` in place of the modes `moved`. The others are held."""
+        pairs = (self.s, new.s), (self.damped, new.damped), (self.b, new.b)
+        s, damped, b = (np.append(np.delete(old, moved, -1), fresh, -1) for old, fresh in pairs)
+        return Model(self.data, s, damped, b, new.residual)
+
     def with_damped(self, damped: np.ndarray) -> "Model":
         """The same model, with other modes free to be damped. What was computed stays."""
         other = copy(self)
-        other.damped, other.converged = damped, True
+        other.damped, other.converged, other.spectrum = damped, True, None
         return other
 
     def free(self, damped: np.ndarray | bool) -> np.ndarray:

@@ -9,7 +9,7 @@ _NARROWEST = 3
 # An oscillation that hardly turns needs a huge amplitude, and at 0 or π it loses a pole. It must
 # turn by this share of its own width, or by _ENOUGH_TURN radians a sample.
 _LEAST_TURN, _ENOUGH_TURN = 0.2, 0.3
-_STIFFEN, _RELAX = 10, 3  # the factors on the restraint after a failed step, and after a good one
+_STIFFEN, _RELAX = 10, 3  # the factors on λ after a failed step, and after a good one
 _MOST_HOPE = 3  # The steps to come seldom gain more than this many times the next one's promise.
 _CREEPING = 0.1  # in log-likelihood a mode: steps so small along a flat valley change nothing
 
@@ -29,6 +29,12 @@ def _limits(model: Model, thetas: np.ndarray | None) -> tuple[np.ndarray, np.nda
     return low.ravel(), high.ravel()
 
 
+def on_limits(model: Model) -> np.ndarray:
+    """For each mode, whether its α and its θ have been stopped by a limit."""
+    (low, high), x = _limits(model, None), model.s.view(float)
+    return (model.free(model.damped) & ((x <= low) | (x >= high))).reshape(-1, 2)
+
+
 def refine(
     model: Model,
     steps: int = 100,
@@ -44,7 +50,7 @@ def refine(
     """
     if not len(model):
         return model
-    data, restraint, gained = model.data, 1.0, 0.0
+    data, levenberg, gained = model.data, 1.0, 0.0
     low, high = _limits(model, thetas)
     colour = np.ones(2 * len(model)) if colour is None else colour.repeat(2)
     movable = model.free(model.damped)
@@ -54,17 +60,15 @@ def refine(
         free = movable & np.where(g > 0, x < high, x > low)
         noise = model.rss / data.count  # for each real number
         enough = 2 * tolerance * len(model) * noise + data.floor
-        # The linear model holds for about a line's width. A restraint of 1 is a prior of that
+        # The linear model holds for about a line's width. Levenberg's λ = 1 is a prior of that
         # size: it holds back a faint mode that would get lost, and a clear one does not feel it.
         reach = (np.abs(model.s.real) + _NARROWEST / data.span).repeat(2)
         while True:
-            root = inverse_root(H + np.diag(restraint * noise * colour / reach**2), sizes, free)
+            root = inverse_root(H + np.diag(levenberg * noise * colour / reach**2), sizes, free)
             step = root @ g @ root
             promises = step * g
-            if (
-                not abs(promises @ (1 / colour)) > enough
-                or model.rss - _MOST_HOPE * promises.sum() > goal
-            ):
+            model.converged = not abs(promises @ (1 / colour)) > enough
+            if model.converged or model.rss - _MOST_HOPE * promises.sum() > goal:
                 return model
             moved = x + np.minimum(np.maximum(step, -reach), reach)
             moved = np.where(free, np.minimum(np.maximum(moved, low), high), x)
@@ -72,8 +76,8 @@ def refine(
             trial = Model(data, moved.view(complex), model.damped)
             if trial.rss < model.rss:
                 break
-            restraint = max(_STIFFEN * restraint, 1.0)
+            levenberg = max(_STIFFEN * levenberg, 1.0)
         gained = (model.rss - trial.rss) / (2 * noise * colour.sum() / 2)
-        model, restraint = trial, restraint / _RELAX
+        model, levenberg = trial, levenberg / _RELAX
     model.converged = gained < _CREEPING
     return model
