@@ -162,11 +162,13 @@ def test_a_long_record_with_gaps_at_both_ends():
     assert_allclose(fit(y).frequency, signal.frequency, atol=3e-6)
 
 
-def test_an_imperfect_line_is_not_split():
+def test_a_second_mode_on_a_line_is_kept_where_the_record_determines_it():
     n = np.arange(3000)
     y = np.exp(-n / 800) * np.cos(0.9 * n + 0.1 * np.exp(-n / 300))
     result = quiet_fit(y + white_noise(np.random.default_rng(0), 3000, 1e-3, real=True) + drift(n))
-    assert np.sum(np.abs(2 * np.pi * result.frequency - 0.9) < 0.02) == 1
+    # To first order in its phase, the line is a true sum of two modes.
+    line = np.abs(2 * np.pi * result.frequency - 0.9) < 0.02
+    assert_allclose(np.sort(result.decay[line]), [1 / 800, 1 / 800 + 1 / 300], rtol=0.1)
 
 
 def drift(n):

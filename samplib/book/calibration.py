@@ -12,7 +12,8 @@ from samplib._fit.interface.pipeline import fit
 from samplib._fit.interface.result import Fit
 from samplib._fit.interface.summary import QUANTITIES
 from samplib._fit.least_squares import Samples
-from samplib._fit.search import default_fit, noise_spectrum
+from samplib._fit.search.default import default_fit
+from samplib._fit.search.spectrum import noise_spectrum
 from samplib.algebra import exponential_sum, white_noise
 from samplib.book.montecarlo import monte_carlo
 from samplib.book.stored import stored_run
@@ -28,7 +29,9 @@ def quiet_fit(y: Any, **options: Any) -> Fit:
 
 def estimated_noise(y: np.ndarray, theta: np.ndarray) -> np.ndarray:
     """The noise spectrum against which `fit` judges the modes of y, at the frequencies θ."""
-    return noise_spectrum(default_fit(Samples(y)).model).at(theta)
+    model = default_fit(Samples(y)).model
+    sizes = 1 if model.data.sigma is None else np.mean(model.data.sigma**2)
+    return noise_spectrum(model).at(theta) * model.data.colour(theta) * sizes
 
 
 def false_alarms(N: int, real: bool, trials: int, **options: Any) -> np.ndarray:

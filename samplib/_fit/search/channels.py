@@ -6,6 +6,7 @@ linear least squares. The noise is known only after a fit, so the two are found 
 """
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -15,22 +16,18 @@ from scipy.signal.windows import tukey
 
 from samplib._fit.least_squares import Model, Samples, exponent_errors, over_channels, variances
 from samplib._fit.search.band import Band
-from samplib._fit.search.estimate import Estimate
+from samplib._fit.search.estimate import Estimate, mean_level
 from samplib._fit.search.mixing import balanced, can_mix, coherence, correlated, decorrelated
-from samplib._fit.search.noise import noise_spectrum
-from samplib._fit.search.starts import interpolated
-from samplib._fit.search.weights import (
-    MOST_WEIGHINGS,
-    SAME_WEIGHTS,
-    change,
+from samplib._fit.search.noise_models import (
     look_like_counts,
-    mean_variance,
-    poisson,
-    prediction,
-    suggested,
+    refitted,
+    weighted_by_values,
 )
+from samplib._fit.search.spectrum import noise_spectrum
+from samplib._fit.search.starts import interpolated
 
 _MOST_ROUNDS = 3  # One is the rule in white noise.
+_WEIGHINGS = 3  # With the exponents held, the weights settle at once.
 _BALANCED = 2  # Weights that are wrong by up to this factor add at most 12% to a variance.
 _SAME_COHERENCE = 1.25  # Its estimate scatters by about this factor.
 _COPY = 1e-12  # the squared sine of the angle between a channel and a multiple of it
@@ -43,14 +40,14 @@ _LINE_HEIGHT = 3  # standard deviations above the usual height, which noise seld
 _ROOM_BETWEEN_LINES = 64  # samples; with fewer, that look sees the signal too
 
 
-def jointly(
-    data: Samples, solve: Callable[[Samples], Estimate], band: Band = None, counts: bool = False
-) -> Estimate:
+def jointly(data: Samples, solve: Callable[[Samples], Estimate], band: Band = None) -> Estimate:
     """The channels' modes, with the exponents that `solve` finds in their mixtures."""
-    useful = _useful(data)
+    useful = useful_channels(data)
     chosen = data.channel(useful)
-    like_counts = counts or look_like_counts(data)
-    mixable = not like_counts and can_mix(chosen)  # A mixture of counts is not counts.
+    # Ordinary least squares weighs nothing, so it can only allow for noise that the channels share.
+    plain = data.assumed and data.noise_model == "white"
+    like_counts = data.noise_model in ("counts", "relative") or look_like_counts(data)
+    mixable = not (plain or like_counts) and can_mix(chosen)  # Mixed counts are no counts.
     noise, share = _rough_noise(data)
     noise = noise / _profile(data)
     trusted = data.present >= _ROOM_BETWEEN_LINES and not like_counts
@@ -59,21 +56,21 @@ def jointly(
         if mix := mixable and correlated(weighted[useful], data, share):
             mixtures, left = decorrelated(chosen, noise[useful], share)
         else:
-            mixtures, left = balanced(chosen, noise[useful]), weighted[useful]
+            mixtures, left = chosen if plain else balanced(chosen, noise[useful]), weighted[useful]
         mixtures.coherence = coherence(left)
         found = solve(mixtures.channel(0) if mixtures.C == 1 else mixtures)
-        own = _own_amplitudes(data, found.model, counts)
+        own = _own_amplitudes(data, found.model)
         # Given noise is taken at its word, so a rough mixture won't do.
         hasty = rounds == 1 and mix and data.absolute
-        if found.at_limit or (_settled(found.model, mixable, rounds > 1) and not hasty):
+        if found.at_limit or (_settled(found.model, mixable, plain, rounds > 1) and not hasty):
             break
         loose = _loosened(own)
-        noise = np.nan_to_num(data.values - prediction(loose)) / _profile(loose.data)
+        noise = loose.errors / _profile(loose.data)
         weighted, share = loose.residual, _unused_share(loose)
     return _in_channels(found, own, band)
 
 
-def _useful(data: Samples) -> np.ndarray:
+def useful_channels(data: Samples) -> np.ndarray:
     """The channels that have enough samples, and are no copy of a fuller one."""
     present = np.count_nonzero(~np.isnan(data.values), axis=1)
     ranked = np.argsort(-present, kind="stable")
@@ -132,7 +129,7 @@ def _unused_share(model: Model) -> float:
     return max(data.present - data.baseline - model.pole_counts.sum(), 1) / data.present
 
 
-def _settled(model: Model, mixable: bool, lenient: bool) -> bool:
+def _settled(model: Model, mixable: bool, plain: bool, lenient: bool) -> bool:
     """Whether the mixtures leave the noise that was expected of them.
 
     After a second round we are lenient: coloured noise is worth fewer samples, and a mixture may
@@ -146,21 +143,20 @@ def _settled(model: Model, mixable: bool, lenient: bool) -> bool:
     if lenient:
         share *= noise.mean() ** 2 / np.average(noise.levels**2, 0, noise.bins)
     usual = np.median(power) if lenient else power.min()
-    if data.sigma is None and power.max() > _BALANCED * usual:
+    if data.sigma is None and not plain and power.max() > _BALANCED * usual:
         return False
     if abs(np.log(coherence(model.residual) / data.coherence)) > np.log(_SAME_COHERENCE):
         return False
     return not (mixable and correlated(model.residual, data, share))
 
 
-def _own_amplitudes(data: Samples, joint: Model, counts: bool) -> Model:
-    """Each channel's fit with the joint exponents, under its own weights."""
-    model = Model(poisson(data) if counts else data, joint.s, joint.damped)
-    for _ in range(0 if joint.data.sigma is None else MOST_WEIGHINGS):
-        weighted = suggested(model, noise_spectrum(model).white, counts)
-        if change(model.data, weighted) <= (SAME_WEIGHTS if counts else data.C):
-            break
-        model = Model(weighted, joint.s, joint.damped)
+def _own_amplitudes(data: Samples, joint: Model) -> Model:
+    """Each channel's fit with the joint exponents, under the same kind of noise."""
+    model = Model(weighted_by_values(data), joint.s, joint.damped)
+    if joint.data.noise_model not in ("white", "given"):
+        model = model.held_in(replace(model.data, noise_model=joint.data.noise_model))
+        for _ in range(_WEIGHINGS):
+            model = Model(refitted(model), joint.s, joint.damped)
     model.converged = joint.converged
     return model
 
@@ -178,7 +174,7 @@ def _in_channels(found: Estimate, own: Model, band: Band) -> Estimate:
     levels = noise.near(own.s)
     return found._replace(
         model=own,
-        noise_level=noise.mean(band) * mean_variance(own.data),
+        noise_level=mean_level(own, noise, band),
         levels=levels,
         find_errors=partial(variances, own, levels, moves),
         moves=moves,

@@ -1,22 +1,23 @@
 """What any method hands to the floors above."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from samplib._fit.least_squares import Errors, Model, over_channels
 from samplib._fit.search.band import Band, in_band
-from samplib._fit.search.judge import rough
-from samplib._fit.search.noise import noise_spectrum, periodogram
 from samplib._fit.search.peaks import PeakFinder, apart, promising
-from samplib._fit.search.prices import Prices
-from samplib._fit.search.splits import mends_a_shape
+from samplib._fit.search.penalties import Penalties
+from samplib._fit.search.pruning import rough
+from samplib._fit.search.score import Rival
+from samplib._fit.search.spectrum import POINTS, NoiseSpectrum, noise_spectrum, periodogram
 from samplib.methods._rank import as_rare
 
 _NO_PEAK = 20  # The periodogram of white noise passes ln(20 N) times its mean in 1 record of 20.
 _PEAKS_TRIED = 3  # The highest peak may be a hump of noise, and a lower one a line.
-_CLEAR = 2  # times its price
+_CLEAR = 2  # times its penalty
 
 
 class Estimate(NamedTuple):
@@ -35,28 +36,45 @@ class Estimate(NamedTuple):
     complete: bool = True  # whether the model is meant to hold all the lines, in the band or not
     moves: np.ndarray | None = None  # the exponents' errors, if the model alone does not give them
     gains: np.ndarray | None = None  # the same for what each mode gains, in log-likelihood
+    merged: tuple[float, ...] = ()  # the frequencies θ of lines that stand for several modes
+    runner_up: Rival | None = None  # with the amount by which its score was higher
+
+    @property
+    def noise_model(self) -> str:
+        """Weights or a filter name it. Without either, it is the spectrum of the residual."""
+        name = self.model.data.noise_model
+        return "coloured" if name == "white" and not self.white else name
 
 
-def line_left(model: Model, level: Any, band: Band, shapes: bool = False) -> float | None:
-    """The frequency θ of a clear line in the residual, if any. A white residual has a `level`.
+def mean_level(model: Model, noise: NoiseSpectrum, band: Band) -> Any:
+    """The mean power in the band, before whitening, of the noise that has this spectrum after."""
+    data = model.data
+    if data.arma is not None and band and band[1] > band[0]:
+        theta = 2 * np.pi * np.linspace(*band, POINTS)
+        return np.mean(noise.each.at(theta) * data.colour(theta), axis=-1)
+    if data.arma is not None:  # A random walk has no variance but that of its samples.
+        return noise_spectrum(model.held_in(replace(data, arma=None))).each.mean()
+    squares = np.where(data.missing, np.nan, 1.0 if data.sigma is None else data.sigma**2)
+    return noise.each.mean(band) * np.nanmean(squares, axis=-1)
 
-    With `shapes`, a peak that only mends a line's shape is none.
-    """
+
+def line_left(model: Model, level: Any, band: Band) -> float | None:
+    """The frequency θ of a clear line in the residual, if any. A white residual has a `level`."""
     data, residual = model.data, model.residual
+    if not model.rss:
+        return None
     if level is not None and data.even:
         highest = over_channels(periodogram(residual) / level).max()
         if highest < as_rare(np.log(_NO_PEAK * data.N), data.C):
             return None
-    prices, nothing = Prices(data, band), Model(data.holding(residual), np.zeros(0, complex))
+    penalties, nothing = Penalties(data, band), Model(data.holding(residual), np.zeros(0, complex))
     noise = noise_spectrum(nothing)
     peaks = PeakFinder(data, damping=True)(noise.evened(residual))
     peaks = peaks.where(in_band(peaks.s.imag, band))
-    peaks = promising(peaks, nothing, noise, prices, band, hopes=1)
-    if shapes and len(model) and level is None:
-        peaks = peaks.where(~mends_a_shape(peaks, model, noise, prices))
+    peaks = promising(peaks, nothing, noise, penalties, band, hopes=1)
     for peak in apart(peaks, data, _PEAKS_TRIED):
         line = rough(Model(nothing.data, np.array([peak])))
         gain = noise_spectrum(line).gain(nothing, line)
-        if in_band(line.s.imag, band)[0] and gain > _CLEAR * prices.total(line):
+        if in_band(line.s.imag, band)[0] and gain > _CLEAR * penalties.total(line):
             return line.s.imag[0]
     return None

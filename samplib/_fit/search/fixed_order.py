@@ -5,53 +5,75 @@ from typing import Any
 import numpy as np
 
 from samplib._fit.least_squares import Model, refine
-from samplib._fit.search.band import confined, in_band
-from samplib._fit.search.loop import Search, with_modes
-from samplib._fit.search.offsets import hardly_turns
+from samplib._fit.search.band import confined, held_at_edges, in_band, order_in
+from samplib._fit.search.decays import hardly_turns
+from samplib._fit.search.likeliest import likeliest
+from samplib._fit.search.loop import Search
+from samplib._fit.search.noise_models import MOST_WEIGHINGS
 from samplib._fit.search.peaks import apart
+from samplib._fit.search.score import best_of, scored
+from samplib._fit.search.spectrum import noise_spectrum
 from samplib._fit.search.starts import Subspace
 from samplib._progress import Progress
 
 _STEADY = 3  # e-folds over the record
-_SHARE_AT_ONCE = 0.25  # of the poles that are lacking; the last ones are placed one by one
+_ROUNDS = 4  # A quarter of the poles that are lacking is placed at once, and the last one by one.
+_QUICK = 256  # samples, which are searched in a moment
 
 
 def of_order(search: Search, order: int) -> Model:
-    """The best of three starts: the open search's modes, ESPRIT's, and the residual's peaks."""
+    """The best of several starts, under the noise model that suits it."""
     data, band, start_at = search.data, search.band, search.start_at
 
     def lacking(model: Model) -> int:
-        return order - model.pole_counts[in_band(model.s.imag, band)].sum()
+        return order - order_in(band, model)
 
     def within_band(model: Model, **effort: Any) -> Model:
         return refine(start_at(model.s), thetas=confined(model.s.imag, band), **effort)
 
-    # The lines outside the band need modes of their own.
-    found = search.outcome.model.s if band else np.zeros(0, complex)
-    outside = ~in_band(found.imag, band)
-    if data.pure_decays:  # A line that grows or fades much would bend towards the decays.
-        outside &= np.abs(found.real) * data.span < _STEADY
-    model = start_at(found[outside])
-    starts, M = [start_at(found)], order + model.pole_counts.sum()
-    if M and (subspace := Subspace(data, M, find_rank=False)).most >= M:
-        starts.append(start_at(subspace.exponents(M)))
-
-    with Progress("placing poles", order, unit="poles") as progress:
+    def filled_up(model: Model) -> Model:
+        """The model with the poles that it lacks at the peaks of its residual, or as decays."""
         while (left := lacking(model)) > 0:
-            peaks = search.find_peaks(model.residual)
+            peaks = search.peaks(model, model.residual)
             allowed = in_band(peaks.s.imag, band)
             if data.real and left == 1:
                 allowed &= peaks.s.imag % np.pi == 0
             peaks = peaks.where(allowed)
-            s = apart(
-                peaks.where(np.argsort(-peaks.gain)), data, max(int(_SHARE_AT_ONCE * left), 1)
-            )
-            s = s if len(s) else np.array([1j * np.pi * np.sum(band or 0)])
-            model = within_band(with_modes(model, s), steps=12, tolerance=0.05)
+            s = apart(peaks.where(np.argsort(-peaks.gain)), data, max(left // _ROUNDS, 1))
+            options = [s if len(s) else np.array([1j * np.pi * np.sum(band or 0)])]
+            if thorough and model.dof > 0:
+                s = likeliest(model, noise_spectrum(model), peaks, search.penalties, search.damping)
+                options += [*s[in_band(s.imag, band), None]]
+            trials = (within_band(model.plus(s), steps=12, tolerance=0.05) for s in options)
+            model = min(trials, key=lambda each: each.rss)
             progress.update(order - lacking(model))
-    polished = [refine(start) for start in [*starts, model] if not lacking(start)]
+        return model
+
+    # The open search is a start where ESPRIT is weak, and models the lines outside a band.
+    thorough = band or not data.even or data.y.size < _QUICK
+    found = (
+        held_at_edges(search.outcome.model, band) if thorough else start_at(np.zeros(0, complex))
+    )
+    outside = ~in_band(found.s.imag, band)
+    if data.pure_decays:  # A line that grows or fades much would bend towards the decays.
+        outside &= np.abs(found.s.real) * data.span < _STEADY
+    model = start_at(found.s[outside])
+    with Progress("placing poles", order, unit="poles") as progress:
+        partial = [start_at(found.s), model] if len(found) > len(model) else [model]
+        starts = [*map(filled_up, partial)]
+    M = order + model.pole_counts.sum()
+    if M and (subspace := Subspace(data, M, find_rank=False)).most >= M:
+        starts.insert(0, start_at(subspace.exponents(M)))
     # Left free, a mode may cross the band's edge. The last start is kept within it.
+    polished = [refine(start) for start in starts if not lacking(start)]
     if data.pure_decays:  # Nor may a line outside slow down, and take the place of a decay.
         polished = [each for each in polished if not hardly_turns(each.s, data).any()]
-    polished = [each for each in polished if not lacking(each)] or [within_band(model)]
-    return min(polished, key=lambda each: each.rss)
+    polished = [each for each in polished if not lacking(each)] or [within_band(starts[-1])]
+    best = scored(min(polished, key=lambda each: each.rss), search.penalties)
+    if len(found) and not lacking(found):
+        best = best_of(best, scored(start_at(found.s, found.data), search.penalties))
+    for _ in range(MOST_WEIGHINGS):
+        if not (other := search.in_other_noise(best)) or lacking(other.model):
+            break
+        best = other
+    return best.model

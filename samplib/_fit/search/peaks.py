@@ -9,15 +9,16 @@ from scipy.special import gammaincinv
 
 from samplib._fit.least_squares import Model, Samples, over_channels
 from samplib._fit.search.band import Band, in_band
-from samplib._fit.search.noise import NoiseSpectrum, periodogram
-from samplib._fit.search.offsets import hardly_turns
-from samplib._fit.search.prices import Prices
+from samplib._fit.search.decays import hardly_turns
+from samplib._fit.search.penalties import Penalties
+from samplib._fit.search.spectrum import NoiseSpectrum, periodogram
 
-# The dampings tried, in units of 1/N, are 0, _GROWING, and _SLOWEST times the powers of _RATIO.
+# The dampings tried, in units of 1/N, are 0, and _SLOWEST times the powers of _RATIO.
 # A mode between two of them still shows 90% of its gain at one.
-_GROWING, _SLOWEST, _RATIO = -3, 2, 4
+_SLOWEST, _RATIO = 2, 4
 _LIFETIMES = 4  # After so many, a mode has no energy left to speak of.
 _FINELY_SAMPLED = 512  # Shorter windows get four frequencies a bin, and longer ones two.
+SAME_LINE = 0.3  # the squared cosine above which two modes make one peak
 _SHADOW = 4  # A peak must be this many times what higher ones leak to it, or it is their skirt.
 _MEDIAN_BINS = 16  # A line lifts the mean of so many bins, but not their median.
 _SAFE = 2 * np.log(2)  # The factor of 1.4 allows for the error of so short a median.
@@ -42,19 +43,14 @@ class PeakFinder:
     """
 
     def __init__(self, data: Samples, damping: bool) -> None:
-        self._data, self._damping = data, damping
+        self.data, self._damping = data, damping
 
     @cached_property
     def _windows(self) -> list[tuple[np.ndarray, np.ndarray]]:
         """The dampings and their windows, in groups of one length that share a call of the FFT."""
-        data, span, alphas = self._data, self._data.span, np.zeros(1)
-        if self._damping:
-            low, high = data.alpha_range
-            decays = _SLOWEST * _RATIO ** np.arange(
-                np.log(span * max(1, 1 / (data.n[1] - data.n[0]))) / np.log(_RATIO)
-            )
-            alphas = np.concatenate([[0, _GROWING], decays]) / span
-            alphas = alphas[(low <= alphas) & (alphas <= high)]
+        data, span = self.data, self.data.span
+        count = np.log(span * data.alpha_range[1] / _SLOWEST / _RATIO) / np.log(_RATIO)
+        alphas = np.append(0, _SLOWEST * _RATIO ** np.arange(count * self._damping)) / span
         weights = np.ones(data.N) if data.weights is None else data.weights
         ends = (
             data.n[np.argmax(over_channels(weights) > 0)]
@@ -72,7 +68,7 @@ class PeakFinder:
 
     def __call__(self, residual: np.ndarray) -> Peaks:
         """The local maxima of the gain along θ, at each damping."""
-        data, real, found = self._data, self._data.real, []
+        data, real, found = self.data, self.data.real, []
         for alphas, windows in self._windows:
             x = _on_grid(residual[..., None, : windows.shape[-1]] * windows, data)
             fine = x.shape[-1] < _FINELY_SAMPLED or not data.even
@@ -163,21 +159,21 @@ def apart(peaks: Peaks, data: Samples, most: int) -> np.ndarray:
 
 
 def promising(
-    peaks: Peaks, model: Model, noise: NoiseSpectrum, prices: Prices, band: Band, hopes: int
+    peaks: Peaks, model: Model, noise: NoiseSpectrum, penalties: Penalties, band: Band, hopes: int
 ) -> Peaks:
-    """The peaks that pay their price, and the `hopes` highest ones. The best come first."""
+    """The peaks that pay their penalty, and the `hopes` highest ones. The best come first."""
     data = model.data
     peaks = _felt_in(band, peaks.where(peaks.gain > data.rounding_energy), noise, data.span)
     if data.pure_decays:
         peaks = peaks.where(~hardly_turns(peaks.s, data))
-    price = prices(peaks.s.imag, peaks.s.real != 0)
-    height = peaks.gain / noise.mean(band if noise.white else None) - price
-    clearness = peaks.gain / _quiet_levels(peaks.s.imag, model, noise) - price
+    penalty = penalties(peaks.s, peaks.s.real != 0)
+    height = peaks.gain / noise.mean(band if noise.white else None) - penalty
+    clearness = peaks.gain / _quiet_levels(peaks.s.imag, model, noise) - penalty
     clear = np.flatnonzero(clearness > 0)
     clear = clear[np.argsort(-clearness[clear])[:_SHORTLIST]]
     if not noise.white:  # A broad mode feels distant noise too.
         broad = np.abs(peaks.s[clear].real) * data.N > _SLOWEST * _RATIO / 2
-        felt = peaks.gain[clear] / noise.near(peaks.s[clear]) - price[clear]
+        felt = peaks.gain[clear] / noise.near(peaks.s[clear]) - penalty[clear]
         clear = clear[~broad | (felt > 0)]
     highest = np.argsort(-height)[:_SHORTLIST]
     hoped = np.isin(peaks.s, apart(peaks.where(highest), data, hopes))

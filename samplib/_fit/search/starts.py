@@ -3,8 +3,8 @@
 import numpy as np
 
 from samplib._fit.least_squares import Samples
-from samplib._fit.search.noise import periodogram
-from samplib._fit.search.offsets import as_decays
+from samplib._fit.search.decays import as_decays
+from samplib._fit.search.spectrum import periodogram
 from samplib.algebra import hankel, hankel_svd
 from samplib.methods._rank import SPARE_STEPS, signal_space
 from samplib.methods.esprit import shift_matrix
@@ -14,7 +14,7 @@ MOST_POLES = 256
 # always be _FEWEST_VECTORS where _MEMORY / N allows. The residual's peaks find the other lines.
 _WORK, _FEWEST_VECTORS, _MEMORY = 2**22, 64, 40_000_000
 # Coloured noise fills its band with a pole every 2π/L. A run of so many poles, at no more than
-# so many times that spacing, is taken for noise unless a cliff vouches for it.
+# so many times that spacing, is taken for noise unless a gap vouches for it.
 _RUN, _PACKED = 6, 1.3
 # Gaps are filled by prediction in a short record with few of them, if it then errs this little.
 _LONGEST_COMPLETED, _MOST_GAPS, _COMPLETING_STEPS, _PREDICTABLE = 512, 0.04, 8, 0.01
@@ -81,13 +81,13 @@ class Subspace:
         most += data.baseline  # Its terms are poles at 1, which `exponents` leaves out.
         # A third is the more accurate, and a half holds the most poles.
         self._L = N // 2 if N < 3 * MOST_POLES else N // 3
-        self._rank = self.cliff = 0
+        self._rank = self.gap = 0
         if find_rank:
             most = min(most, max(_WORK // y.size, _FEWEST_VECTORS), most_vectors(y.size))
             floor = data.precision * np.linalg.norm(y) * np.sqrt(self._L)
-            self._Vh, rank, cliff = signal_space(y, self._L, most, floor, steady=False)
+            self._Vh, rank, gap = signal_space(y, self._L, most, floor, steady=False)
             if whole:  # Interpolation errors have a rank of their own.
-                self._rank, self.cliff = (max(k - data.baseline, 0) for k in (rank, cliff))
+                self._rank, self.gap = (max(k - data.baseline, 0) for k in (rank, gap))
         else:
             rank = min(most, self._L, most_vectors(y.size))
             self._Vh = hankel_svd(y, self._L, rank, steps=2 * rank + SPARE_STEPS)[2]
@@ -106,10 +106,10 @@ class Subspace:
     def significant(self) -> np.ndarray:
         """The exponents at the rank of the record, without those that look like coloured noise."""
         s = self.exponents(self._rank)
-        if self.cliff == self._rank or len(s) < _RUN:
+        if self.gap == self._rank or len(s) < _RUN:
             return s
         s = s[np.argsort(s.imag)]
         spans = (np.roll(s.imag, 1 - _RUN) - s.imag) % (2 * np.pi)
         runs = spans < _PACKED * (_RUN - 1) * 2 * np.pi / self._L
         lone = s[~np.any([np.roll(runs, k) for k in range(_RUN)], axis=0)]
-        return lone if 2 * len(lone) > len(s) else self.exponents(self.cliff)
+        return lone if 2 * len(lone) > len(s) else self.exponents(self.gap)

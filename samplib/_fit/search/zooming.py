@@ -1,6 +1,6 @@
 """Search a narrow band of a crowded record at the band's own rate, by shift-and-zoom.
 
-The filter removes the lines outside, however many there are. The price is its transient, which
+The filter removes the lines outside, however many there are. The penalty is its transient, which
 takes the first samples with it (chapter 09).
 """
 
@@ -27,6 +27,7 @@ def decimations(data: Samples, band: tuple[float, float] | None) -> list[int]:
     if (
         band is None
         or data.weights is not None
+        or data.assumed
         or data.baseline
         or data.pure_decays
         or not data.even
@@ -64,6 +65,7 @@ def zoomed(
                 levels=found.levels[..., inside] / power_gain,
                 find_errors=partial(_errors, found, inside, zoom, poles_a_mode),
                 moves=None,
+                merged=tuple(theta / Q + 2 * np.pi * zoom.centre for theta in found.merged),
                 gains=None if found.gains is None else found.gains[inside],
                 line_left=None
                 if left is None
@@ -80,9 +82,11 @@ def _restored(s: np.ndarray, b: np.ndarray, zoom: Baseband) -> tuple[np.ndarray,
     return s / zoom.Q + 2j * np.pi * zoom.centre, b
 
 
-def _errors(found: Estimate, inside: np.ndarray, zoom: Baseband, poles_a_mode: int) -> Errors:
+def _errors(
+    found: Estimate, inside: np.ndarray, zoom: Baseband, poles_a_mode: int, lead: float = 0
+) -> Errors:
     """In its band the filter is a delay, so the zoomed samples are those of later times."""
-    errors = found.find_errors(lead=(len(zoom.taps) - 1) / (2 * zoom.Q))
+    errors = found.find_errors(lead=(lead + (len(zoom.taps) - 1) / 2) / zoom.Q)
     mirrored = np.isrealobj(zoom.u) and zoom.centre
     scales = np.array([poles_a_mode**2, 1, *np.array([1, 1, -1 if mirrored else 1]) / zoom.Q**2])
     return Errors(*(error[..., inside] * scale for error, scale in zip(errors, scales)))

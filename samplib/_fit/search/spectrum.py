@@ -1,17 +1,20 @@
 """A noise spectrum made of as few flat pieces as the residual justifies."""
 
 from dataclasses import dataclass
+from functools import cache
 from typing import Any
 
 import numpy as np
 from scipy import fft
 
 from samplib._fit.least_squares import Model, over_channels
-from samplib._fit.search.band import Band
 from samplib.methods._rank import as_rare
 
+Band = tuple[float, float] | None  # in cycles per sample
+
 FEWEST_BINS = 8  # in a piece: a level from fewer is too uncertain, and would follow single lines
-_PIECE_COST = 6.0  # in log-likelihood: white noise is rarely cut
+_CUT_PENALTY = 6.0  # in log-likelihood: white noise is rarely cut
+POINTS = 500  # frequencies, over which a mean level is taken
 _PLAUSIBLE = 3  # standard errors by which a residual may exceed the noise that was given
 _LONGEST_TAILS = 12  # the variance of a squared residual, at a tenth of a count a bin
 _CERTAIN = 1e9  # the bins that a given level is worth
@@ -29,6 +32,7 @@ class NoiseSpectrum:
     levels: np.ndarray
     bins: np.ndarray
     channels: "NoiseSpectrum | None" = None
+    cost: float = 0.0  # Whittle's −ln L of the residual, with the penalties of the cuts
 
     @property
     def each(self) -> "NoiseSpectrum":
@@ -49,7 +53,7 @@ class NoiseSpectrum:
         """The mean level, within `band` (in cycles per sample) if that is given."""
         if band is None or band[0] == band[1]:
             return (self.levels * self.bins).sum(axis=-1) / self.bins.sum(axis=-1)
-        return self.at(2 * np.pi * np.linspace(*band, 500)).mean(axis=-1)
+        return self.at(2 * np.pi * np.linspace(*band, POINTS)).mean(axis=-1)
 
     def at(self, theta: np.ndarray) -> np.ndarray:
         """The level at each frequency θ."""
@@ -64,7 +68,7 @@ class NoiseSpectrum:
         shares = np.diff(np.arctan2(np.sin(offset / 2), narrowness * np.cos(offset / 2)))
         return self.levels @ shares.T / shares.sum(axis=1)
 
-    def felt(self, model: Model) -> np.ndarray:
+    def local_levels(self, model: Model) -> np.ndarray:
         """The level that each exponent feels: that of each channel, as far as it rests on it."""
         levels = self.each.near(model.s)
         if self.channels is None:
@@ -102,7 +106,7 @@ class NoiseSpectrum:
     def energy(self, gains: np.ndarray, model: Model) -> np.ndarray:
         """About the energy that each mode must remove, to have this `gain`."""
         m, data = self.bins[_piece(self.edges, model.s.imag)], model.data
-        energy = m * self.felt(model) * np.expm1(gains / m)
+        energy = m * self.local_levels(model) * np.expm1(gains / m)
         return energy * (2 if data.real else 1) + data.rounding_energy
 
     def gain(self, smaller: Model, larger: Model) -> float:
@@ -127,9 +131,10 @@ def periodogram(x: np.ndarray, length: int | None = None) -> np.ndarray:
     return (spectrum.real**2 + spectrum.imag**2) / x.shape[-1]
 
 
-def piece_cost(channels: int) -> float:
+@cache
+def cut_penalty(channels: int) -> float:
     """What a cut must gain, if it gives each of the channels one more level."""
-    return as_rare(_PIECE_COST, channels, shape=0.5)
+    return as_rare(_CUT_PENALTY, channels, shape=0.5)
 
 
 def flat_pieces(power: np.ndarray, weight: np.ndarray, starts: np.ndarray) -> np.ndarray:
@@ -141,11 +146,11 @@ def flat_pieces(power: np.ndarray, weight: np.ndarray, starts: np.ndarray) -> np
     C = total[..., 0].size
     # No cuts can gain more than all of them together, so plain noise is soon done with.
     most = _costs(total.sum(-1), count.sum(-1)) - _costs(total, count).sum(-1)
-    if most.sum() <= piece_cost(C):
+    if most.sum() <= cut_penalty(C):
         return starts[:1]
-    cut = _cuts(total, count, piece_cost(C))
+    cut = _cuts(total, count, cut_penalty(C))
     if C > 1:
-        alone, count = _PIECE_COST + np.log(C), np.broadcast_to(count, total.shape)
+        alone, count = _CUT_PENALTY + np.log(C), np.broadcast_to(count, total.shape)
         for c in np.flatnonzero(most > alone):
             cut |= _cuts(total[c], count[c], alone)
     return starts[cut]
@@ -156,11 +161,11 @@ def _costs(total: np.ndarray, count: np.ndarray) -> np.ndarray:
     return count * np.log(total / count)
 
 
-def _cuts(total: np.ndarray, count: np.ndarray, price: float) -> np.ndarray:
+def _cuts(total: np.ndarray, count: np.ndarray, penalty: float) -> np.ndarray:
     cost, cut = over_channels(_costs(total, count)), np.ones(total.shape[-1], bool)
     while len(cost) > 1:
         total, count = total[..., ::2] + total[..., 1::2], count[..., ::2] + count[..., 1::2]
-        apart, joined = cost[::2] + cost[1::2] + price, over_channels(_costs(total, count))
+        apart, joined = cost[::2] + cost[1::2] + penalty, over_channels(_costs(total, count))
         cost = np.minimum(apart, joined)
         cut.reshape(len(cost), -1)[joined <= apart, 1:] = False
     return cut
@@ -171,19 +176,25 @@ def as_given(model: Model) -> bool:
     data = model.data
     if not data.absolute:
         return False
-    spare = (data.count - model.parameter_counts.sum()) / (1 if data.real else 2)
+    spare = model.dof / (1 if data.real else 2)
     # Sparse counts have long tails, so the spread is measured where it exceeds the Gaussian's.
     spread = np.clip(np.var(np.abs(model.residual) ** 2), 2 if data.real else 1, _LONGEST_TAILS)
     return model.rss <= spare + _PLAUSIBLE * np.sqrt(spread * data.present * data.C)
 
 
 def noise_spectrum(model: Model) -> NoiseSpectrum:
-    """The noise in the model's residual. At uneven times it is taken to be white."""
+    """The noise in the model's whitened residual. At uneven times it is taken to be white."""
+    model.spectrum = model.spectrum or _estimated(model)
+    return model.spectrum
+
+
+def _estimated(model: Model) -> NoiseSpectrum:
     data = model.data
     N, real, channels = data.N, data.real, data.y.shape[:-1]
     if as_given(model):
         levels = np.ones((*channels, 1))
-        return _pooled(np.array([0, np.pi * (2 - real)]), levels, levels * _CERTAIN)
+        edges = np.array([0, np.pi * (2 - real)])
+        return _pooled(edges, levels, levels * _CERTAIN, model.rss / (1 + real))
     present = data.present / N
     if data.missing.ndim > 1:
         present = 1 - data.missing.mean(axis=1, keepdims=True)
@@ -194,6 +205,7 @@ def noise_spectrum(model: Model) -> NoiseSpectrum:
         weight[..., [0, -1] if N % 2 == 0 else 0] /= 2
     depth = max(int(np.log2(size / FEWEST_BINS)), 0)
     depth *= data.even and model.rss > data.rounding_energy  # The colour of rounding means nothing.
+    depth *= data.absolute or not data.assumed
     starts = flat_pieces(power, weight, np.arange(2**depth) * size // 2**depth)
     edges = np.concatenate([[0], 2 * np.pi * (starts[1:] - 0.5) / N, [np.pi * (2 - real)]])
 
@@ -201,11 +213,16 @@ def noise_spectrum(model: Model) -> NoiseSpectrum:
     parameters = model.parameter_counts / data.C
     used = np.bincount(_piece(edges, model.s.imag), parameters / 2, len(starts)) * 1.0
     used[0] += data.baseline / (2 if real else 1)
-    bins = (np.add.reduceat(weight, starts, -1) - used) * data.unfitted
-    bins = np.maximum(bins, 0.5)
-    return _pooled(edges, np.add.reduceat(weight * power, starts, -1) / bins, bins)
+    total, count = np.add.reduceat(weight * power, starts, -1), np.add.reduceat(weight, starts, -1)
+    bins = np.maximum((count - used) * data.unfitted, 0.5)
+    # To fit rounding errors gains nothing.
+    energy = np.maximum(total, data.rounding_energy / (1 + real) / data.C * (len(starts) == 1))
+    cost = np.sum(_costs(energy, count) + count) + cut_penalty(data.C) * (len(starts) - 1)
+    return _pooled(edges, total / bins, bins, cost)
 
 
-def _pooled(edges: np.ndarray, levels: np.ndarray, bins: np.ndarray) -> NoiseSpectrum:
-    each = NoiseSpectrum(edges, levels, bins)
-    return each if levels.ndim == 1 else NoiseSpectrum(edges, levels.mean(0), bins.mean(0), each)
+def _pooled(edges: np.ndarray, levels: np.ndarray, bins: np.ndarray, cost: float) -> NoiseSpectrum:
+    each = NoiseSpectrum(edges, levels, bins, cost=cost)
+    return (
+        each if levels.ndim == 1 else NoiseSpectrum(edges, levels.mean(0), bins.mean(0), each, cost)
+    )

@@ -1,0 +1,191 @@
+"""The moves from one model to another: more modes, fewer modes, or another noise model."""
+
+from collections.abc import Iterator
+from functools import cached_property
+
+import numpy as np
+
+from samplib._fit.least_squares import Model, Samples, removal_losses
+from samplib._fit.search.band import Band, order_in
+from samplib._fit.search.decays import as_decays, hardly_turns
+from samplib._fit.search.likeliest import likeliest
+from samplib._fit.search.noise_models import alternatives, weighted_by_values
+from samplib._fit.search.peaks import PeakFinder, Peaks, apart, promising
+from samplib._fit.search.penalties import Penalties
+from samplib._fit.search.pruning import Pruner, rough
+from samplib._fit.search.score import Candidate, Rival, best_of, scored
+from samplib._fit.search.spectrum import FEWEST_BINS
+from samplib._fit.search.starts import MOST_POLES, Subspace
+
+_HOPES = 4  # Lines that are not yet modelled look like coloured noise, so try this many peaks.
+_PROGRESS = 1.0  # in log-likelihood: a smaller change is only the same model, refined further
+_DETOUR = 12  # in log-likelihood: a model that is worse by less may still lead to a better one
+# While a step leaves less than this share of the RSS, what remains may be modes, and not noise.
+STEEP = 0.7
+_WEAK = 5  # times its penalty: no noise explains a mode that is worth more, and turns by a cycle
+_FEW_PIECES = 12  # of a spectrum
+_DENSE_WORK = 4_000_000
+
+
+def most_at_uneven_times(N: int) -> int:
+    """Uneven times have no fast path, so a step takes about a second with this many poles."""
+    return min(_DENSE_WORK // N, MOST_POLES)
+
+
+def _whitens(candidate: Candidate) -> bool:
+    """Whether weights or a filter do their job, to judge by the colour that they leave.
+
+    Much colour is lines that are left, and no noise. And a filter must leave none, unless it
+    removes a hump at zero that is too narrow for the spectrum's pieces to follow.
+    """
+    data, pieces = candidate.model.data, len(candidate.noise.levels)
+    broad = (
+        data.arma is not None
+        and (1 - data.arma[..., 0].max()) * data.N > 2 * np.pi * 2 * FEWEST_BINS
+    )
+    return pieces <= (1 if broad else _FEW_PIECES)
+
+
+class Moves:
+    """The moves on one record, up to `most` poles. Without `damping`, none is damped."""
+
+    def __init__(self, data: Samples, band: Band, damping: bool, most: int = MOST_POLES) -> None:
+        self.data, self.band, self.damping = weighted_by_values(data), band, damping
+        self.most = most if data.even else min(most, most_at_uneven_times(data.y.size))
+        self.at_limit = False
+        self.rivals: list[Rival] = []  # the models that the last step met
+        self._finder = PeakFinder(self.data, damping)
+
+    @cached_property
+    def subspace(self) -> Subspace:
+        return Subspace(self.data, self.most)
+
+    @cached_property
+    def penalties(self) -> Penalties:
+        return Penalties(self.data, self.band)
+
+    def peaks(self, model: Model, residual: np.ndarray) -> Peaks:
+        if self._finder.data.weights is not model.data.weights:
+            self._finder = PeakFinder(model.data, self.damping)
+        return self._finder(residual)
+
+    def start_at(self, s: np.ndarray, data: Samples | None = None) -> Model:
+        """A model with the exponents s, as far as the damping is free."""
+        return Model(data or self.data, s if self.damping else 1j * s.imag, self.damping)
+
+    @property
+    def _pruner(self) -> Pruner:
+        return Pruner(self.penalties, self.damping)
+
+    def scored(self, model: Model) -> Candidate:
+        return scored(model, self.penalties)
+
+    def pruned(self, model: Model) -> Candidate:
+        return self.scored(self._pruner.pruned(model))
+
+    def _refitted(self, held: Candidate) -> Model:
+        return rough(Model(held.model.data, held.model.s, held.model.damped))
+
+    def as_rival(self, candidate: Candidate) -> Rival:
+        score, model, _ = candidate
+        return Rival(score, order_in(self.band, model), model.data.noise_model)
+
+    def room(self, model: Model) -> int:
+        """How many more modes the limit on poles allows."""
+        return max(self.most - model.pole_counts.sum(), 0) // (2 if self.data.real else 1)
+
+    def larger(self, current: Candidate, to_beat: float) -> Candidate | None:
+        """A model with a lower score, if one of the starts leads to it."""
+        _, model, noise = current
+        # No trial is followed up that cannot pay for even one mode, unless it is a steep step.
+        goal, steep, detours = model.rss, STEEP * model.rss * noise.white, []
+        if noise.white:
+            m, level = noise.bins[0], noise.each.levels.min()
+            goal += m * level * np.expm1(-self.penalties.least / m) * (1 + self.data.real)
+        for start in self._starts(current):
+            grown = start.pole_counts.sum() > model.pole_counts.sum()
+            wanted = max(goal, steep) if grown else model.rss * (1 + 2 * _DETOUR / model.dof)
+            refined = rough(self._pruner.begin(start), noise, wanted)
+            if refined.dof <= 0 or refined.rss >= wanted:
+                continue
+            trial = self.scored(refined)
+            pays = trial.noise.cost < noise.cost - self.penalties.least
+            if pays or not grown or len(start) > len(model) + 1:  # False peaks may hide a true one.
+                found = self.pruned(refined)
+                lower = found.score < to_beat - _PROGRESS * (len(found.model) <= len(model))
+                # A comb of lines stands or falls as a whole, and a bad start must not fell it.
+                if lower and len(found.model) >= len(model) // 2:
+                    self.at_limit = self.room(start) == 0
+                    return found
+            detours += [trial] * bool(grown and refined.rss < steep)
+        # In a short record each mode passes for noise to the others, and only all together pay.
+        if detours and (detour := best_of(*detours)).score < to_beat + _DETOUR:
+            self.rivals.append(self.as_rival(detour))
+            return self.larger(detour, to_beat)
+        return None
+
+    def _starts(self, current: Candidate) -> Iterator[Model]:
+        _, model, noise = current
+        data = model.data
+        if not self.room(model) or model.dof <= data.C:
+            return
+        # A mode takes up to two real numbers, and two in each channel. The noise needs one in each.
+        room = min(self.room(model), (model.dof - data.C) // (2 + 2 * data.C))
+        peaks, hopes = self.peaks(model, noise.evened(model.residual)), 1 if noise.white else _HOPES
+        most = room if data.even else min(room, len(model))  # Red noise shows before it runs away.
+        s = apart(promising(peaks, model, noise, self.penalties, self.band, hopes), data, most)
+        if len(s) > (0 if data.even else 2):
+            yield model.plus(s)
+        yield from map(
+            model.plus, likeliest(model, noise, peaks, self.penalties, self.damping)[:, None]
+        )
+        if data.real and hardly_turns(model.s, data).any():
+            yield self.start_at(as_decays(model.s, data), data)
+        # A close pair leaves no peak where its second pole belongs, but ESPRIT can split it.
+        order = model.pole_counts.sum() + (2 if data.real else 1)
+        if room > 0 and order <= self.subspace.most:
+            start = self.start_at(self.subspace.exponents(order), data)
+            if start.rss < model.rss:
+                yield start
+
+    def in_best_noise(self, model: Model) -> Candidate:
+        """The model as it stands, under the best of the noise models that its residual suggests."""
+        options = [self.scored(model.held_in(data)) for data in alternatives(model)]
+        options = [each for each in options if model.data.assumed or _whitens(each)]
+        return best_of(*options) if options else self.scored(model)
+
+    def in_other_noise(self, current: Candidate) -> Candidate | None:
+        """The modes refitted under another noise model, if that is progress."""
+        score, model, _ = current
+        held, assumed = self.in_best_noise(model), model.data.assumed
+        same = held.model.data.noise_model == model.data.noise_model
+        if (same and abs(held.score - score) < _PROGRESS) or (
+            held.score > score + _DETOUR and not assumed
+        ):
+            return None
+        other = self.scored(self._refitted(held))
+        return other if assumed or other.score < score - _PROGRESS * same else None
+
+    def smaller(self, current: Candidate) -> Candidate | None:
+        """Modes can follow noise that is red or loud, and leave a residual that looks white. So
+        hand the weakest to the noise, ever more of them, and see whether that lowers the score."""
+        score, model, noise = current
+        trials: list[Candidate] = []
+        while len(model):
+            s, dropped = model.s, len(current.model) - len(model)
+            worth = removal_losses(model) / noise.energy(self.penalties(s, model.damped), model)
+            if worth.min() > _WEAK and (np.abs(s.imag) * model.data.span > 2 * np.pi).all():
+                break
+            fewer = model.only(np.argsort(worth)[max(dropped // 2, 1) :])
+            # Decays take over from each other, but only once they have moved.
+            held = self.in_best_noise(rough(fewer) if fewer.still.any() else fewer)
+            if held.score > score + _DETOUR * (1 + dropped):
+                break
+            trials.append(self.scored(self._refitted(held)))
+            _, model, noise = trials[-1]
+        self.rivals += map(self.as_rival, trials)
+        if not trials or (best := best_of(*trials)).score > score + _DETOUR / 2:
+            return None
+        best = self.pruned((self.in_other_noise(best) or best).model)
+        self.rivals.append(self.as_rival(best))
+        return best if best.score < score and len(best.model) < len(current.model) else None
