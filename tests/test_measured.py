@@ -185,7 +185,7 @@ def test_a_series_with_rows_dropped():
 @pytest.mark.parametrize(
     "options, error, words",
     [
-        ({"t": np.r_[0, T[:-1]]}, ValueError, r"t\[1\] = 0 repeats"),
+        ({"t": 0 * T}, ValueError, "times that differ"),
         ({"t": T[::-1]}, ValueError, "falls below"),
         ({"t": T[1:]}, ValueError, "shape"),
         ({"t": T, "dt": 1}, ValueError, "takes the place"),

@@ -1,15 +1,13 @@
-"""Reasons to doubt a fit. Each kind has one function, which names the cause and a remedy."""
+"""The warnings about a fit. Each kind has one function, which names the cause and a remedy."""
 
 from collections.abc import Callable, Iterator
 
 from samplib._fit.diagnosis import modes, residual, samples, second_hit
-from samplib._fit.diagnosis.breaks import SHORTEST_TAIL
-from samplib._fit.diagnosis.case import Case, Fault, FitWarning, Inquiry
+from samplib._fit.diagnosis.case import SHORTEST, Case, Fault, FitWarning, Inquiry
 from samplib._fit.diagnosis.channels import cases
-from samplib._fit.diagnosis.late_start import onset
+from samplib._fit.diagnosis.late_start import any_onset, onset
 from samplib._fit.diagnosis.remedies import warning
-from samplib._fit.diagnosis.wander import wander
-from samplib._fit.search import Estimate
+from samplib._fit.search.estimate import Estimate
 
 __all__ = ["FitWarning", "Inquiry", "doubts", "onsets"]
 
@@ -18,17 +16,18 @@ _Kinds = dict[str, Callable[[Case], Fault | str | None]]
 # Faults of the record. The first that is found stands for the rest, and for all the symptoms.
 _CAUSES: _Kinds = {
     "clipping": samples.clipping,
-    "onset": lambda case: case.onset if case.asked.searched or case.plain else onset(case.asked),
+    "onset": any_onset,
     "outliers": samples.outliers,
     "restart": second_hit.restart,
 }
 _SYMPTOMS: _Kinds = {
-    "unresolved": modes.unresolved,
+    "unresolved": lambda case: modes.merged(case) or modes.unresolved(case),
     "misfit": residual.misfit,
-    "wander": wander,
+    "wander": modes.wander,
+    "ambiguous": modes.ambiguous,
     "convergence": modes.not_converged,
     "damped": modes.damped_both_ways,
-    "limit": modes.too_many_poles,
+    "limit": modes.limit,
     "rank": residual.rank_in_colour,
     "line left": residual.line_left,
     "cancelling": modes.cancelling,
@@ -43,11 +42,11 @@ def onsets(asked: Inquiry) -> list[Fault | None]:
     late = [onset(channel) if asked.searched else None for channel in each]
     # Among many channels, one or two stay flat for a few samples by chance.
     rare = sum(map(bool, late)) < len(late) / 4
-    return [None if rare and fault and fault.start < SHORTEST_TAIL else fault for fault in late]
+    return [None if rare and fault and fault.start < SHORTEST else fault for fault in late]
 
 
 def doubts(asked: Inquiry, found: Estimate, late: list[Fault | None]) -> list[FitWarning]:
-    """Each reason to doubt the modes inside the band, the most basic first."""
+    """Each warning about the modes inside the band, the most basic first."""
     whole, channels = cases(asked, found, late)
 
     def raised(kinds: _Kinds) -> Iterator[FitWarning]:
@@ -58,11 +57,11 @@ def doubts(asked: Inquiry, found: Estimate, late: list[Fault | None]) -> list[Fi
             elif faults := {c: fault for c, case in enumerate(channels) if (fault := find(case))}:
                 yield warning(kind, faults, asked)
 
-    aliases = [*raised({"aliases": samples.aliases})]
-    if found.model.parameter_counts.sum() >= found.model.data.count:
+    of_gaps = [*raised({"aliases": samples.aliases, "no bars": samples.short_channels})]
+    if found.model.dof <= 0:
         # With no residual, the other kinds have nothing to go by.
-        words = "The model uses up all the samples, so there are no error bars. Lower the order."
-        return [*aliases, FitWarning(words, kind="no bars")]
+        words = "No degrees of freedom are left, so there are no error bars. Lower the order."
+        return [*of_gaps, FitWarning(words, kind="no bars")]
     if cause := next(raised(_CAUSES), None):
-        return [cause, *aliases]
-    return [*aliases, *raised(_SYMPTOMS)]
+        return [cause, *of_gaps]
+    return [*of_gaps, *raised(_SYMPTOMS)]

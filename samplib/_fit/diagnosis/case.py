@@ -1,4 +1,4 @@
-"""What a doubt is, and what it has to go by."""
+"""What a warning is, and what it has to go by."""
 
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -7,17 +7,20 @@ from typing import NamedTuple
 import numpy as np
 
 from samplib._fit.least_squares import Model, Samples
-from samplib._fit.search import (
-    FEW_POLES,
-    Band,
-    Estimate,
-    default_fit,
-    in_band,
-    interpolated,
-    lorentzian_overlap,
-)
+from samplib._fit.search.band import Band, in_band
+from samplib._fit.search.default import FEW_POLES, default_fit
+from samplib._fit.search.estimate import Estimate
+from samplib._fit.search.peaks import SAME_LINE, lorentzian_overlap
+from samplib._fit.search.penalties import Penalties
+from samplib._fit.search.score import scored
+from samplib._fit.search.starts import interpolated
 
-SAME_LINE = 0.3  # the squared cosine above which two modes make one peak
+SHORTEST = 16  # samples, for a trial fit
+LONGEST_SPIKE = 5  # samples; more in a row are a pulse
+FAST = 0.03  # A mode with more damping may only describe a spike, or a filter's ringing.
+# The log-likelihood ratio that a fault must reach. Like a mode it is searched for, and so it pays
+# about a mode's penalty.
+LEAST_RATIO = 15
 
 
 class FitWarning(UserWarning):
@@ -52,11 +55,12 @@ class Inquiry:
     method: str
     order: int | None
     band: Band
-    counts: bool
     dt: float  # the user's time for one unit of ours
     y: np.ndarray  # the samples in the user's unit
     name: str  # of the user's variable, in a remedy: "record" or "y"
     more_arrays: bool  # whether `t` or `noise` came as arrays of their own
+    first: int  # the user's number for the first of these samples
+    length: int  # of the user's record, with any gaps at its ends
     unit: str = ""  # of frequency, after a space, if it has a short name
     columns: tuple[int, ...] = ()  # where each channel stands in the user's array
     channels: tuple[str, ...] = ()  # the name of each column there
@@ -77,13 +81,11 @@ class Inquiry:
     def channel(self, c: int) -> "Inquiry":
         return replace(self, data=self.data.channel(c), y=self.y[c])
 
-    def probe(self, data: Samples, most: int = FEW_POLES, trend: bool = False) -> Estimate:
-        """A quick default fit of some of the samples, to try an explanation on.
-
-        Modes stand in for the baseline. They draw a slope badly, so `trend` keeps a linear one.
-        """
-        baseline = data.baseline if trend and data.baseline > 1 else 0
-        return default_fit(replace(data, baseline=baseline), counts=self.counts, most=most)
+    def probe(self, data: Samples, most: int = FEW_POLES) -> Model:
+        """A quick default fit of some of the samples, to try an explanation on."""
+        if np.nanvar(data.values) <= data.floor:  # Equal values leave nothing to search for.
+            return Model(data, np.zeros(1, complex), damped=False)
+        return default_fit(data, most=most).model
 
 
 @dataclass(frozen=True)
@@ -122,11 +124,29 @@ class Case:
         return self.found.white and self.found.line_left is None and steady and apart
 
 
+def rounding_power(data: Samples) -> float:
+    """The power of the rounding errors: ours, and those of values in whole steps."""
+    return data.floor + data.quantum**2 / 12
+
+
+def score(model: Model) -> float:
+    """The penalised negative log-likelihood by which the search chose the model."""
+    data = model.data
+    # Rounded values that happen to be equal are no proof that there is no noise.
+    rounding = data.count / 2 * (1 + np.log(rounding_power(data)))
+    return max(scored(model, Penalties(data)).score, rounding)
+
+
 def values_at(model: Model, n: np.ndarray) -> np.ndarray:
-    """The model at other times. Where a mode would overflow, it is only huge."""
-    x = np.zeros(len(n), complex)
+    """The model with its baseline, at other times. Where a mode would overflow, it is only huge."""
+    ends = np.flatnonzero(~model.data.missing)[[0, -1]]
+    times = np.append(model.data.n[ends], n)
+    x = np.zeros(len(times), complex)
     for s, b in zip(model.s, model.b):
-        x += b * np.exp(np.minimum(s.real * n, 200) + 1j * s.imag * n)
+        x += b * np.exp(np.minimum(s.real * times, 200) + 1j * s.imag * times)
+    # The baseline is the straight line through what the modes leave of the model's two ends.
+    first, last = model.prediction[ends] - x[:2]
+    x = x[2:] + first + (last - first) * (n - times[0]) / (times[1] - times[0])
     return x.real if model.data.real else x
 
 

@@ -1,12 +1,14 @@
-"""Each channel as a case of its own, for the doubts about its samples."""
+"""Each channel as a case of its own, for the warnings about its samples."""
 
 import numpy as np
 
 from samplib._fit.diagnosis.case import Case, Fault, Inquiry
 from samplib._fit.least_squares import Model
-from samplib._fit.search import Estimate, likeness, line_left, noise_spectrum
+from samplib._fit.search.estimate import Estimate, line_left
+from samplib._fit.search.merging import likeness
+from samplib._fit.search.spectrum import noise_spectrum
 
-_VISIBLE = 8  # in log-likelihood: about what a channel needs to find a mode by itself
+_VISIBLE = 8  # a log-likelihood ratio: about what a channel needs to find a mode by itself
 
 
 def cases(asked: Inquiry, found: Estimate, onsets: list[Fault | None]) -> tuple[Case, list[Case]]:
@@ -14,19 +16,17 @@ def cases(asked: Inquiry, found: Estimate, onsets: list[Fault | None]) -> tuple[
     model = found.model
     if model.b.ndim == 1:
         return (whole := Case(asked, found, onsets[0])), [whole]
-    gains = model.channel_energies / model.pole_counts / found.levels
-    alike = np.asarray(likeness(np.sqrt(gains) * np.exp(1j * np.angle(model.b))))
+    ratios = model.channel_energies / model.pole_counts / found.levels
+    alike = np.asarray(likeness(np.sqrt(ratios) * np.exp(1j * np.angle(model.b))))
     each = []
-    for c, seen in enumerate(gains > _VISIBLE):
+    for c, seen in enumerate(ratios > _VISIBLE):
         full = model.channel(c)
         noise = noise_spectrum(full)
         own = found._replace(
             model=Model(full.data, full.s[seen], full.damped[seen], full.b[seen], full.residual),
             levels=found.levels[c, seen],
-            white=noise.white,
-            line_left=line_left(full, noise.white_level, asked.band, shapes=asked.searched)
-            if found.complete
-            else None,
+            white=noise.white and not full.data.correlated,
+            line_left=line_left(full, noise.white_level, asked.band) if found.complete else None,
         )
         each.append(Case(asked.channel(c), own, onsets[c], alike[seen][:, seen]))
     # Mixtures may have left a channel out, and with it a line that only it has.

@@ -1,18 +1,22 @@
-"""Doubts about the modes themselves."""
+"""Warnings about the modes themselves."""
 
 import numpy as np
 
 from samplib._fit.diagnosis.case import Case
-from samplib._fit.least_squares import refine, variances
-from samplib._fit.search import Prices, noise_spectrum
+from samplib._fit.least_squares import on_limits, refine, variances
+from samplib._fit.search.band import in_band
+from samplib._fit.search.penalties import Penalties
+from samplib._fit.search.score import Rival
+from samplib._fit.search.spectrum import noise_spectrum
 
-_CLEARLY_DAMPED = 5  # error bars from zero
+_CLEARLY_DAMPED = 5  # standard errors from zero
 _CANCELLING = 100  # times the record's energy, in a single mode
 _NEIGHBOURS = 0.15  # the overlap of tones just over a bin apart: less, and modes are resolved
-# Error bars hold for modes that are this many bars apart. Two modes on one line need far more:
-# a line that is no exponential yields a pair about as clear as the noise allows.
+# Standard errors hold for modes that are this many of them apart. Two modes on one line need far
+# more: a line that is no exponential yields a pair about as clear as the noise allows.
 _APART, _APART_ON_ONE_LINE = 6, 60
-_CHANGING = 3  # error bars of decay or growth
+_CLOSE_CALL = 2.5  # a log-likelihood ratio: odds of about 12 to 1
+_CHANGING = 3  # standard errors of decay or growth
 _FROM_NOTHING = 0.2  # Two modes that start at less than this share of their size are a slow rise.
 
 
@@ -26,7 +30,7 @@ def unresolved(case: Case) -> str | None:
     spread = np.maximum(found.alpha, found.theta)
     step = model.s[i] - model.s[k]
     distance = np.hypot(step.real, np.angle(np.exp(1j * step.imag)))
-    bars_apart = distance / np.sqrt(spread[i] + spread[k] + 1e-300)
+    separation = distance / np.sqrt(spread[i] + spread[k] + 1e-300)
     # Decays always overlap, and so does the pair that makes a slow rise.
     turning = np.abs(model.s.imag) > np.abs(model.s.real) + 1 / model.data.span
     first, second = np.atleast_2d(model.b[..., i], model.b[..., k])
@@ -36,7 +40,7 @@ def unresolved(case: Case) -> str | None:
     changing = model.s.real**2 > _CHANGING**2 * found.alpha
     one_line = case.one_line[i, k] & turning[i] & turning[k] & ~rise
     one_line &= changing[i] | changing[k]
-    doubtful = bars_apart < np.where(one_line, _APART_ON_ONE_LINE, _APART)
+    doubtful = separation < np.where(one_line, _APART_ON_ONE_LINE, _APART)
     doubtful &= b.min(axis=0) > np.min(model.data.quantum)  # Less describes the rounding.
     if not doubtful.any():
         return None
@@ -44,7 +48,44 @@ def unresolved(case: Case) -> str | None:
     return (
         f"The modes near {case.asked.frequency(model.s.imag[strongest])} are not resolved. They "
         "may be a close pair, or one line that is no exponential. Their sum is reliable, but not "
-        "each by itself, nor its error bars. Fit a shorter part to see whether the line changes."
+        "each by itself, nor its standard errors. Fit a shorter part to see whether the line "
+        "changes."
+    )
+
+
+def merged(case: Case) -> str | None:
+    lines = [theta for theta in case.found.merged if in_band(np.array(theta), case.asked.band)]
+    if not lines:
+        return None
+    return (
+        f"At {', '.join(map(case.asked.frequency, lines))}, a line is shown as one mode, though "
+        "several fit it better. The record cannot tell those apart, so the line may just be no "
+        "exponential. Fit a shorter part to see whether it changes, or give the order to see them."
+    )
+
+
+def _close_rival(case: Case) -> Rival | None:
+    rival = case.found.runner_up
+    return rival if rival and rival.score < _CLOSE_CALL and not case.found.at_limit else None
+
+
+def wander(case: Case) -> str | None:
+    rival, order = _close_rival(case), case.model.pole_counts[case.inside].sum()
+    if not rival or rival.noise_model not in ("red", "coloured") or rival.order > order:
+        return None
+    return (
+        "A slow or faint mode may be only correlated noise: with such noise, the model order "
+        f"{rival.order} explains the record almost as well. Repeat the measurement: a true mode "
+        "comes back with the same frequency and decay."
+    )
+
+
+def ambiguous(case: Case) -> str | None:
+    if not (rival := _close_rival(case)) or wander(case):
+        return None
+    return (
+        f"The samples are too few or too noisy to choose the model order: {rival.order} explains "
+        "them almost as well. See `compare_orders()`, and give `order` or `noise` if you know it."
     )
 
 
@@ -61,24 +102,36 @@ def damped_both_ways(case: Case) -> str | None:
     if case.asked.method != "pencil-fb":
         return None
     free = refine(case.model, steps=5)
-    bars = np.sqrt(variances(free).alpha * noise_spectrum(free).near(free.s))
-    if (np.abs(free.s.real) > _CLEARLY_DAMPED * bars + 1e-10)[case.inside].any():
+    errors = np.sqrt(variances(free).alpha * noise_spectrum(free).near(free.s))
+    if (np.abs(free.s.real) > _CLEARLY_DAMPED * errors + 1e-10)[case.inside].any():
         return 'Method "pencil-fb" assumes undamped modes, and these are damped. Use "pencil".'
     return None
 
 
-def too_many_poles(case: Case) -> str | None:
+def limit(case: Case) -> str | None:
     if case.found.at_limit:
         return (
             f"The search stops at {case.found.at_limit} poles. Fit one band at a time to see more."
         )
-    return None
+    stopped = on_limits(case.model) & case.inside[:, None]
+    stopped[:, 0] &= case.model.s.real != 0  # That limit is the user's own, and gets only a note.
+    if case.asked.method != "auto" or not stopped.any():
+        return None
+    i, part = np.argwhere(stopped)[0]
+    where = case.asked.frequency(case.model.s.imag[i])
+    return (
+        f"The {('decay', 'frequency')[part]} of the mode at {where} sits on the limit of what "
+        "these samples can show, so it is a bound and no estimate. Lower the order, or leave out "
+        "the first or last samples, and any gap before them."
+    )
 
 
 def cancelling(case: Case) -> str | None:
-    data = case.model.data
+    # Weights that were estimated can make much of the places where a sum passes through zero.
+    data, model = case.asked.data, case.model
+    energies = (model if model.data.sigma is None else model.held_in(data)).energies
     most = _CANCELLING * np.vdot(data.y, data.y).real * data.N / data.present
-    if not (huge := case.inside & (case.model.energies > most)).any():
+    if not (huge := case.inside & (energies > most)).any():
         return None
     where = case.asked.frequency(case.model.s.imag[huge][0])
     return (
@@ -92,10 +145,10 @@ def faint(case: Case) -> str | None:
     if case.asked.searched:
         return None
     model = case.model
-    price = Prices(model.data, case.asked.band)(model.s.imag, False)
-    if (gains := case.found.gains) is None:
-        gains = model.energies / model.pole_counts / case.found.levels
-    faint = case.inside & (gains < price)
+    penalty = Penalties(model.data, case.asked.band)(model.s, False)
+    if (ratios := case.found.gains) is None:
+        ratios = model.energies / model.pole_counts / case.found.levels
+    faint = case.inside & (ratios < penalty)
     if not faint.any():
         return None
     return (

@@ -6,7 +6,7 @@ _MOST_NAMED = 5  # channels
 
 
 def warning(kind: str, found: dict[int, Fault | str], asked: Inquiry) -> FitWarning:
-    """The doubt of this kind, from what was found in some channels, or in the only one."""
+    """The warning of this kind, from what was found in some channels, or in the only one."""
     faults = {c: fault for c, fault in found.items() if isinstance(fault, Fault)}
     if not faults:
         worst = next(iter(found))
@@ -15,8 +15,12 @@ def warning(kind: str, found: dict[int, Fault | str], asked: Inquiry) -> FitWarn
     worst = max(faults, key=lambda c: (faults[c].start, -(faults[c].stop or 0)))
     words, start, stop, _ = faults[worst]
     if all(fault.start or fault.stop or not fault.gaps for fault in faults.values()):
-        remedy = f"{asked.name}[{start or ''}:{stop or ''}]"
-        told = f"`{remedy}`" + asked.more_arrays * " (and cut any `t` and `noise` alike)"
+        first, last = (asked.first + end if end else "" for end in (start, stop))
+        remedy = f"{asked.name}[{first}:{last}]"
+        told = (
+            f"`{remedy}`"
+            + asked.more_arrays * " (and cut any `t` and `noise` alike, a covariance both ways)"
+        )
     else:
         remedy = _with_gaps(faults, asked)
         told = f"`{remedy}`"
@@ -33,7 +37,7 @@ def _where(worst: int, affected: list[int], asked: Inquiry) -> str:
 
 
 def _with_gaps(faults: dict[int, Fault], asked: Inquiry) -> str:
-    y, n = "y" if asked.name == "y" else "record.y", f"np.arange({asked.data.N})"
+    y, n = "y" if asked.name == "y" else "record.y", f"np.arange({asked.length})"
     if asked.channels:
         columns = f"np.arange({len(asked.channels)})"
         gaps = " | ".join(

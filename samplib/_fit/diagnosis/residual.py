@@ -4,11 +4,12 @@ import numpy as np
 
 from samplib._fit.diagnosis.case import Case, Fault
 from samplib._fit.diagnosis.samples import wrong_samples
-from samplib._fit.search import as_given, in_band, noise_spectrum, prediction
+from samplib._fit.search.band import in_band
+from samplib._fit.search.spectrum import as_given, noise_spectrum
 
 _HUMP = 10  # times the median of the noise spectrum
 _MUCH_LEFT = 0.1  # of the record's energy: with less in it, a hump is only the noise's colour
-_MOST_OF_IT = 0.5  # of the residual's energy, in a hump or a burst
+_MOST_OF_IT = 0.5  # of the residual's energy, in a hump
 _TOO_NOISY = 1.5  # times the variance that was given
 
 
@@ -16,6 +17,9 @@ def _hump(case: Case) -> str | None:
     model, asked = case.model, case.asked
     if case.found.white or not case.found.complete or case.found.line_left is not None:
         return None
+    if asked.data.assumed and asked.data.noise_model == "red":  # That hump was expected.
+        return None
+    model = model if model.data.arma is None else model.held_in(asked.data)
     noise, y = noise_spectrum(model), model.data.y
     widths, middles = np.diff(noise.edges), (noise.edges[1:] + noise.edges[:-1]) / 2
     usual = np.median(noise.at(np.linspace(0, noise.edges[-1], 200, endpoint=False)))
@@ -38,11 +42,12 @@ def _hump(case: Case) -> str | None:
 def _burst(case: Case) -> Fault | None:
     if case.plain or not case.found.complete:
         return None
-    errors = case.asked.data.values - prediction(case.model)
-    places = wrong_samples(case, errors)
-    power = np.nan_to_num(np.abs(errors) ** 2)
-    if not len(places) or places[0] == 0 or power[places].sum() < _MOST_OF_IT * power.sum():
+    data, errors = case.asked.data, case.model.errors
+    places, power = wrong_samples(data, errors), np.abs(errors) ** 2
+    much = power[places].sum() > _MUCH_LEFT * data.present * np.nanvar(data.values)
+    if not much or places[0] == 0:
         return None
+    places += case.asked.first
     return Fault(
         f"Samples {places[0]} to {places[-1]} hold a burst that the modes do not explain. If it "
         "rings, fit it from its peak on: {}.",
@@ -57,8 +62,9 @@ def _noisier_than_given(case: Case) -> str | None:
     if (excess := noise_spectrum(model).mean()) < _TOO_NOISY:
         return None
     return (
-        f"The residual is {np.sqrt(excess):.3g} times the noise that was expected, and the error "
-        "bars are widened to match. The model is incomplete, or the noise has another source."
+        f"The residual is {np.sqrt(excess):.3g} times the noise that was expected, and the "
+        "standard errors are widened to match. The model is incomplete, or the noise has another "
+        "source. Leave `noise` out to have it estimated."
     )
 
 
@@ -70,8 +76,9 @@ def rank_in_colour(case: Case) -> str | None:
     if not case.asked.ranked or (case.found.white and case.found.line_left is None):
         return None
     return (
-        "The order was read from the singular values, which takes white noise, and the residual "
-        'is not white. Modes may be missing, or be noise. Give the order, or use method="auto".'
+        "The model order was read from the singular values, which takes white noise, and the "
+        "residual is not white. Modes may be missing, or be noise. Give the order, or use "
+        'method="auto".'
     )
 
 

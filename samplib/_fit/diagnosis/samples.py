@@ -1,27 +1,32 @@
-"""Doubts about single samples: those that are missing, clipped, or spikes."""
+"""Warnings about single samples: those that are missing, clipped, or spikes."""
 
-from collections.abc import Callable
-from dataclasses import replace
+from collections.abc import Iterator
 from itertools import product
 
 import numpy as np
-from scipy.ndimage import maximum_filter1d, median_filter
+from numpy.lib.stride_tricks import sliding_window_view
+from scipy.ndimage import maximum_filter1d
 
-from samplib._fit.diagnosis.case import Case, Fault, values_at
-from samplib._fit.diagnosis.second_hit import restart
-from samplib._fit.least_squares import Model
-from samplib._fit.search import FEW_POLES, prediction
+from samplib._fit.diagnosis.case import (
+    FAST,
+    LEAST_RATIO,
+    LONGEST_SPIKE,
+    SHORTEST,
+    Case,
+    Fault,
+    score,
+    values_at,
+)
+from samplib._fit.diagnosis.late_start import any_onset
+from samplib._fit.least_squares import Model, Samples
+from samplib._fit.search.default import FEW_POLES
 
-_SPREAD, _PILE = 6, 4  # So many samples within so many σ of an extreme may be clipped.
-_FEWEST_LEFT = 16  # samples, to fit without the suspect ones
-_OVERSHOOT = 5  # times the noise: how far a fit without them must go past the limit
-_FALSE_OUTLIERS = 1e-3  # the chance that Gaussian noise has one, in the whole record
+_CLEAR = 6  # standard deviations, which Gaussian noise does not reach
+_MEDIAN = 0.674  # standard deviations: the median size of Gaussian noise
 _BLOCK = 64  # samples, whose median size gives the noise near them
-_LONGEST_RUN, _MOST_SHARE = 5, 0.03  # More wrong samples in a row, or in all, are no spikes.
-_NEAREST, _ALONE = 7, 6  # A spike is so many times the median size of the samples either side.
-_TAME = 25  # variances: a residual that stays within 5 σ needs no closer look
-_HEAD = 32  # Modes that die at once can absorb a spike among so many first samples.
-_FAST = 0.1  # the damping of such modes, at least
+_MOST_SHARE = 0.03  # If more of the samples are wrong, they are no spikes.
+_PARTS = np.real, np.imag
+_SPREAD_PILE = 4  # samples; fewer lie near any extreme
 _MOST_NAMED = 20  # samples, in a message's prose; its remedy has them all
 
 
@@ -39,8 +44,19 @@ def aliases(case: Case) -> str | None:
     return None
 
 
+def short_channels(case: Case) -> str | None:
+    asked = case.asked
+    names = [asked.channels[asked.columns[c]] for c in np.flatnonzero(case.model.unmeasured)]
+    if not names:
+        return None
+    return (
+        f"Too few samples are left in {', '.join(names)} to measure the noise, so the amplitudes "
+        "and phases there have no standard errors, and may be far off. Leave such channels out."
+    )
+
+
 def _size(model: Model) -> float:
-    """The size of the noise, where it is loudest."""
+    """The standard deviation of the noise, where it is loudest."""
     data = model.data
     loudest = 1.0 if data.sigma is None else data.sigma.max()
     return loudest * np.sqrt(model.rss / data.present + data.floor)
@@ -51,126 +67,101 @@ def clipping(case: Case) -> Fault | None:
     harmless = case.plain and (len(case.model) <= 1 or not case.asked.searched)
     if case.found.at_limit > FEW_POLES or harmless:
         return None
-    if doubt := _clipped(case, 0, fewest=2):
-        return doubt
-    if case.plain or not case.found.white or len(case.model) <= 2:
+    # Rounded values are often equal, so a pile must hold more samples than the usual value does.
+    usual = np.median(np.unique(case.asked.y.real, return_counts=True)[1])
+    fault = _clipped(case, 0, usual + 1)
+    if fault or case.plain or not case.found.white or len(case.model) <= 2:
+        return fault
+    if (late := any_onset(case)) and late.start >= SHORTEST:  # A steady head is a pile too.
         return None
     # Noise that was added after the clipping spreads the samples at the limit.
-    return _clipped(case, _SPREAD * _size(case.model) * np.nanmax(np.abs(case.asked.y)), _PILE)
+    spread = _CLEAR * _size(case.model) * np.nanmax(np.abs(case.asked.y))
+    return _clipped(case, spread, _SPREAD_PILE)
 
 
-def _clipped(case: Case, spread: float, fewest: int) -> Fault | None:
-    """The doubt, if at least `fewest` samples within `spread` of an extreme belong beyond it."""
+def _clipped(case: Case, spread: float, fewest: float) -> Fault | None:
+    """The fault, if at least `fewest` samples within `spread` of an extreme belong beyond it."""
     asked, data = case.asked, case.asked.data
-    parts: dict[str, Callable[[np.ndarray], np.ndarray]]
-    parts = {"{y}": np.real} if data.real else {"np.real({y})": np.real, "np.imag({y})": np.imag}
     ends = []  # for each part and side: the samples at its extreme, and that as a condition
-    for (words, part), (sign, relation) in product(parts.items(), [(1, ">="), (-1, "<=")]):
+    for part, (sign, relation) in product(_PARTS[: 2 - data.real], [(1, ">="), (-1, "<=")]):
         x = sign * part(asked.y)
         limit = np.fmax.reduce(x) - spread
-        ends.append((part, sign, x >= limit, f"({words} {relation} {float(sign * limit)!r})"))
-    piles = np.array([pile for _, _, pile, _ in ends])
-    if piles.sum(axis=1).max() < fewest or data.present - piles.any(axis=0).sum() < _FEWEST_LEFT:
+        condition = f"(np.{part.__name__}({{y}}) {relation} {float(sign * limit)!r})"
+        if not spread or x[~data.missing][-1] < limit:  # A decay ends at its extreme, in noise.
+            ends.append((part, sign, x >= limit, condition))
+    piles = [pile for _, _, pile, _ in ends]
+    suspects = np.any(piles, axis=0)
+    if max(map(np.sum, piles), default=0) < fewest or data.present - suspects.sum() < SHORTEST:
         return None
-    rest = asked.probe(data.without(piles.sum(axis=0) > 0)).model
-    size, clipped, clear = _size(rest), [], False
+    rest, clipped, clear = asked.probe(data.without(suspects)), {}, False
     for part, sign, pile, condition in ends:
         beyond = sign * part(values_at(rest, data.n[pile]) - data.values[pile]) - data.quantum
-        settled = spread and pile[~data.missing][-1]  # A decay ends at its extreme, in noise.
-        if np.median(beyond) > 0 and not settled:
-            clipped.append((pile, condition))
-            clear |= pile.sum() >= fewest and beyond.max() > _OVERSHOOT * size
+        if np.median(beyond) > 0:
+            clipped[condition] = pile
+            clear |= pile.sum() >= fewest and beyond.max() > _CLEAR * _size(rest)
     # Gaps can hide modes, which then overshoot. A fit that was mended is also the simpler one.
-    if not clear or (spread and (len(rest) >= len(case.model) or rest.data.present < data.N / 2)):
+    if not clear or (spread and len(rest) >= len(case.model)):
         return None
-    places = np.flatnonzero(np.any([piled for piled, _ in clipped], axis=0))
+    places = asked.first + np.flatnonzero(np.any([*clipped.values()], axis=0))
     return Fault(
         f"{len(places)} samples, from {places[0]} to {places[-1]}, are clipped at the end of the "
         "range, which adds false modes. Make them gaps: fit {}.",
-        gaps=" | ".join(condition for _, condition in clipped),
+        gaps=" | ".join(clipped),
     )
 
 
-def wrong_samples(case: Case, errors: np.ndarray) -> np.ndarray:
+def wrong_samples(data: Samples, errors: np.ndarray) -> np.ndarray:
     """The samples whose errors are too large for the noise around them."""
-    data, sizes = case.asked.data, np.abs(errors)
-    # Weights that were estimated may have given way to a spike, but not their running median.
-    unit = case.model.data.sigma
-    if unit is None:
-        unit = np.ones(data.N)
-    elif not data.absolute:
-        unit = median_filter(unit, _BLOCK + 1, mode="nearest" if data.quantum else "mirror")
-    sizes = sizes / unit
-    there = np.flatnonzero(~np.isnan(sizes))
-    sizes, block = sizes[there], min(_BLOCK, len(there))
+    there = np.flatnonzero(~data.missing)
+    sizes, block = np.abs(errors[there]), min(_BLOCK, len(there))
     medians = np.median(sizes[: len(sizes) // block * block].reshape(-1, block), axis=1)
     near = maximum_filter1d(np.maximum(medians, np.median(medians)), 3)
     near = near[np.minimum(np.arange(len(sizes)) // block, len(near) - 1)]
-    # The median size of real Gaussian noise is 0.674 σ, and of complex noise 1.177 σ for a part.
-    sigma = near / (0.674 if data.real else 1.177)
-    chances = data.N * max(len(case.asked.channels), 1)
-    # A median of few samples can be far too low.
-    z = np.sqrt(2 * np.log(chances / _FALSE_OUTLIERS)) * (1 + _BLOCK / 16 / block)
-    # Counts have a longer tail than that, and rounding has no noise to measure.
+    # Whole numbers and rounding errors may leave no noise to measure.
     rounding = np.sqrt(data.rounding_energy) + np.sqrt(data.floor * data.N)
-    slack = data.quantum * z**2 / 6 + rounding
-    return there[sizes > z * sigma + slack / unit[there]]
+    return there[sizes > _CLEAR * (near / _MEDIAN + data.quantum) + rounding]
 
 
-def _are_spikes(places: np.ndarray, N: int) -> bool:
-    in_a_row = places[_LONGEST_RUN:] - places[:-_LONGEST_RUN] <= 2 * _LONGEST_RUN
-    return 0 < len(places) <= max(_MOST_SHARE * N, _LONGEST_RUN) and not in_a_row.any()
+def _spikes(data: Samples, errors: np.ndarray, nearest: int) -> np.ndarray:
+    """The wrong samples that stand out from their neighbours, as a burst or a mode does not."""
+    places, sizes = wrong_samples(data, errors), np.where(data.missing, np.nan, np.abs(errors))
+    around = sliding_window_view(np.pad(sizes, nearest, "reflect"), 2 * nearest + 1)[places]
+    return places[sizes[places] > _CLEAR * np.nanmedian(around, axis=1)]
 
 
-def _alone(places: np.ndarray, sizes: np.ndarray) -> np.ndarray:
-    """Which stand out from their neighbours, as a burst of noise or a missed mode does not."""
-    if not len(places):
-        return np.zeros(0, bool)
-    middles = np.clip(places, _NEAREST, len(sizes) - 1 - _NEAREST)
-    around = middles[:, None] + np.arange(-_NEAREST, _NEAREST + 1)
-    return sizes[places] > _ALONE * np.nanmedian(sizes[around], axis=1)
+def _suspects(model: Model, data: Samples) -> Iterator[np.ndarray]:
+    """The spikes in what the slow modes leave of these samples, and then those in the residual."""
+    if (fast := -model.s.real * data.span > FAST * data.N).any():
+        yield _spikes(data, Model(data, model.s[~fast]).errors, nearest=3)
+    yield _spikes(data, model.errors, nearest=LONGEST_SPIKE + 2)
 
 
-def _spikes(case: Case) -> np.ndarray:
-    """The samples that stand alone, far from the model."""
-    asked, data, model = case.asked, case.asked.data, case.model
-    if data.present < _FEWEST_LEFT or not case.found.complete:
-        return np.zeros(0, int)
-    sizes = np.abs(data.values - prediction(model))
-    tame = case.plain and np.abs(model.residual).max() ** 2 < _TAME * model.rss / data.count
-    places = np.zeros(0, int) if tame else wrong_samples(case, sizes)
-    fast = (-model.s.real * data.span > _FAST * data.N).any()
-    may_absorb = asked.searched and (fast or (case.found.white and not case.plain))
-    if may_absorb and len(model) > 1 and data.present > 4 * _HEAD:
-        # Fit what follows the first samples, and see whether it needs fewer modes.
-        later = asked.probe(data[_HEAD:])
-        errors = data.values - values_at(later.model, data.n - data.n[_HEAD])
-        others = wrong_samples(case, errors)
-        # One fast mode may be true, unless it is a single sample.
-        saved = len(model) - len(later.model) + (len(others) == 1)
-        apart = _are_spikes(others, data.N) and _alone(others, np.abs(errors)).all()
-        if saved > 1 and not later.at_limit and apart:
-            return others
-    places = places[_alone(places, sizes)]
-    return places if _are_spikes(places, data.N) else places[:0]
+def _outliers(case: Case, model: Model, known: np.ndarray) -> np.ndarray:
+    """These samples, which the model left out, and any others that the likelihood ratio rejects."""
+    asked, data = case.asked, case.asked.data
+    for suspects in _suspects(model, data.without(known)):
+        places = np.union1d(known, suspects)
+        if not len(known) < len(places) <= max(_MOST_SHARE * data.N, LONGEST_SPIKE):
+            continue
+        rest = asked.probe(data.without(places), max(FEW_POLES, model.pole_counts.sum()))
+        # Enough false modes can interpolate a spike and score well, so each mode pays once more.
+        ratio = score(model) - score(rest) + LEAST_RATIO * (len(model) - len(rest))
+        # A spike may come at any sample, so each after the first pays ln N more.
+        if ratio > LEAST_RATIO + (len(suspects) - 1) * np.log(data.N):
+            return _outliers(case, rest, places)  # Large spikes hide small ones.
+    return known
 
 
 def outliers(case: Case) -> Fault | None:
-    if not len(places := _spikes(case)):
+    if case.asked.data.present < SHORTEST or not case.found.complete:
         return None
-    without = case.asked.data.without(places)
-    rest = Case(replace(case.asked, data=without), case.asked.probe(without), None)
-    if (
-        not rest.plain and not len(_spikes(rest)) and restart(case)
-    ):  # The jump at a second hit leaves such samples too.
+    if not len(places := _outliers(case, case.model, np.zeros(0, int))):
         return None
-    # Large spikes hide small ones.
-    more = np.union1d(places, _spikes(rest))
-    places = more if _are_spikes(more, without.N) else places
+    start, places = len(places) * (places[-1] == len(places) - 1), places + case.asked.first
     named = ", ".join(map(str, places[:_MOST_NAMED])) + ", …" * (len(places) > _MOST_NAMED)
     subject = f"Samples {named} lie" if len(places) > 1 else f"Sample {named} lies"
     return Fault(
         f"{subject} far from the rest, as spikes do. Leave them out: fit {{}}.",
-        start=len(places) if places[-1] == len(places) - 1 else 0,
+        start=int(start),
         gaps=f"np.isin({{n}}, {places.tolist()})",
     )
