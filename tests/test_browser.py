@@ -293,7 +293,7 @@ def test_a_doubt_stands_above_the_table_and_one_click_mends_it(bench, tmp_path):
     assert heights == sorted(heights)
     remedy.dblclick()
     expect_both_modes(bench, "record = record[100:]")
-    expect(bench).not_to_contain_text("Doubt")
+    expect(bench).not_to_contain_text("Warning (")
     bench.get_by_role("button", name="Undo").click()
     expect(remedy).to_be_visible()
     expect(bench.locator("pre")).not_to_contain_text("record[")

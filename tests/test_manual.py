@@ -77,7 +77,9 @@ def test_every_result_of_the_papers_has_a_verdict():
 
 
 def test_the_top_level_names_and_the_signature_of_fit():
-    assert samplib.__all__ == ["Fit", "FitWarning", "Record", "datasets", "fit", "read"]
+    fitting = {"Fit", "FitWarning", "Record", "datasets", "fit", "read"}
+    papers = {"matrix_pencil", "esprit", "prony", "samp", "shift_and_zoom", "cramer_rao_bound"}
+    assert set(samplib.__all__) == fitting | papers
     signature = re.search(r"samplib\.fit\((.*?)\)\n", page("docs/reference.md"), re.DOTALL)[1]
     documented = inspect.signature(eval(f"(lambda {signature}: None)")).parameters.values()
     actual = inspect.signature(samplib.fit).parameters.values()

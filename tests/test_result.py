@@ -148,7 +148,9 @@ def test_the_frame_has_the_files_columns_and_more(result):
     frame, file = result.to_frame(), io.StringIO()
     result.to_csv(file)
     file.seek(0)
-    assert np.array_equal(frame.to_numpy()[:, :8], np.loadtxt(file, delimiter=",", skiprows=1))
+    assert np.array_equal(
+        frame.to_numpy()[:, :8], np.loadtxt(file, delimiter=",", skiprows=1)[:, :8]
+    )
     assert frame["Q_std"][1] == result.Q_std[1] and frame["lifetime"][1] == result.lifetime[1]
 
 
@@ -159,7 +161,8 @@ def test_times_in_ms_show_as_khz_and_are_stored_as_released():
     result.to_csv(file)
     assert file.getvalue().splitlines()[0] == (
         "frequency (cycles per ms),decay (per ms),amplitude (V),phase (rad),"
-        "frequency_std (cycles per ms),decay_std (per ms),amplitude_std (V),phase_std (rad)"
+        "frequency_std (cycles per ms),decay_std (per ms),amplitude_std (V),phase_std (rad),"
+        "t0 (ms)"
     )
     assert_allclose(fit(record.in_seconds()).frequency, 1000 * result.frequency, rtol=1e-6)
     assert_allclose(record.in_seconds().t, t / 1000)

@@ -69,7 +69,7 @@ class User:
 
     @property
     def doubts(self):
-        return re.findall(r"Doubt \((.*?)\)", self.page)
+        return re.findall(r"Warning \((.*?)\)", self.page)
 
     def assert_code_repeats_the_result(self):
         names = {}

@@ -9,10 +9,10 @@ from IPython.display import Audio, display
 from matplotlib.figure import Figure
 from numpy.typing import ArrayLike
 
+from samplib._fit.interface.table import Table
 from samplib.book import _blocks
 from samplib.book.plots import as_png
 
-_PROSE = 60  # characters: a wider column wraps, and reads better from the left
 _LOUDEST = 0.8  # of full scale, which leaves room for the player's resampling
 
 
@@ -37,21 +37,9 @@ def _written(value: Any, digits: int) -> str:
 
 def table(columns: Mapping[str, Iterable[Any]], digits: int = 3) -> None:
     """Show columns of equal length under their headings. Numbers get `digits` digits."""
-    cells = [[name, *(_written(v, digits) for v in values)] for name, values in columns.items()]
-    head, *body = rows = list(zip(*cells, strict=True))
-    widths = [max(map(len, column)) for column in cells]
-
-    def row(tag: str, texts: Iterable[str]) -> str:
-        looks = [' style="text-align: left"' * (width > _PROSE) for width in widths]
-        parts = (f"<{tag}{look}>{html.escape(t)}</{tag}>" for t, look in zip(texts, looks))
-        return f"<tr>{''.join(parts)}</tr>"
-
-    page = (
-        f'<table class="dataframe tex2jax_ignore mathjax_ignore"><thead>{row("th", head)}</thead>'
-        f"<tbody>{''.join(row('td', texts) for texts in body)}</tbody></table>"
-    )
-    text = "\n".join("   ".join(map(str.rjust, texts, widths)) for texts in rows)
-    display({"text/html": page, "text/plain": text}, raw=True)
+    cells = {name: [_written(v, digits) for v in values] for name, values in columns.items()}
+    shown = Table("", cells)
+    display({"text/html": shown.html(), "text/plain": shown.text()}, raw=True)
 
 
 def sounds(clips: Mapping[str, ArrayLike], rate: float) -> None:

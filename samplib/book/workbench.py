@@ -156,7 +156,7 @@ class Workbench:
         refill(self._doubts, map(partial(self._doubt, result, window), result.doubts, remedies))
         self.result = result
 
-    # Doubts and their remedies
+    # Warnings and their remedies
 
     def _doubt(
         self,
@@ -165,7 +165,7 @@ class Workbench:
         doubt: samplib.FitWarning,
         remedy: Remedy | None,
     ) -> widgets.Widget:
-        words = widgets.HTML(message("Doubt", str(doubt), doubt.kind))
+        words = widgets.HTML(message("Warning", str(doubt), doubt.kind))
         if remedy is None:
             return words
 

@@ -9,7 +9,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from samplib._fit.interface.result import Fit
+from samplib._fit.interface.estimates import Estimates
 from samplib._fit.interface.summary import written
 from samplib._fit.interface.words import channel_names, channel_units, labelled, units
 from samplib._record import SECONDS, Record
@@ -56,7 +56,7 @@ def _canvas(figure: Figure | None, width: float, height: float) -> Figure:
     return figure
 
 
-def draw_fit(fit: Fit, figure: Figure | None, channel: str | int | None) -> Figure:
+def draw_fit(fit: Estimates, figure: Figure | None, channel: str | int | None) -> Figure:
     """Data and model, their spectra within the band, the residual, and the poles."""
     record, model, title = fit._record, fit.predict(), ""
     if record.y.ndim == 2:
@@ -107,7 +107,7 @@ def _draw_in_time(
             ax.locator_params(axis="x", nbins=6)
 
 
-def _draw_spectra(ax: Axes, fit: Fit, record: Record, model: np.ndarray) -> None:
+def _draw_spectra(ax: Axes, fit: Estimates, record: Record, model: np.ndarray) -> None:
     # Gaps are filled from the model, so that they leak nothing into the spectrum.
     filled = np.nan_to_num(np.where(np.isnan(record.y), model, record.y))
     rows = np.array([filled, np.nan_to_num(model), filled - np.nan_to_num(model)])
@@ -133,7 +133,7 @@ def _is_a_blob(poles: np.ndarray) -> bool:
     return len(poles) > 1 and bool(np.median(distances.min(axis=1)) < _BLOB)
 
 
-def _draw_poles(ax: Axes, fit: Fit) -> None:
+def _draw_poles(ax: Axes, fit: Estimates) -> None:
     if _is_a_blob(fit.poles):
         unit = units(fit._record)
         ax.axhline(0, color="0.7", linewidth=0.8)
@@ -151,7 +151,7 @@ def _draw_poles(ax: Axes, fit: Fit) -> None:
     ax.set_aspect("equal", adjustable="datalim")
 
 
-def draw_shapes(fit: Fit, modes: np.ndarray, figure: Figure | None) -> Figure:
+def draw_shapes(fit: Estimates, modes: np.ndarray, figure: Figure | None) -> Figure:
     """The amplitude and the phase of these modes along the channels, with their error bars."""
     record, figure = fit._record, _canvas(figure, 9, 3.6)
     names, own, unit = channel_names(record), channel_units(record), units(record)

@@ -11,7 +11,7 @@ from samplib._record import Record
 FEWEST_SAMPLES, MOST_SAMPLES, MOST_CHANNELS = 4, 2_000_000, 256
 
 
-def _check_shape(y: Any, array: np.ndarray) -> None:
+def _check_shape(y: Any, array: np.ndarray, wide: bool) -> None:
     if array.ndim == 0:
         raise TypeError(
             f"y must be a sequence of samples, not a single {type(y).__name__}. "
@@ -22,10 +22,11 @@ def _check_shape(y: Any, array: np.ndarray) -> None:
             f"y has the shape {array.shape}. It must be one-dimensional, or have a row for each "
             "sample and a column for each channel."
         )
-    if array.ndim == 2 and array.shape[1] > len(array) > 0:
+    if array.ndim == 2 and array.shape[1] > len(array) > 0 and not wide:
         raise ValueError(
             f"y has the shape {array.shape}, which is more channels than samples, so it looks "
-            "transposed. Time runs down the rows: pass y.T."
+            "transposed. Time runs down the rows: pass y.T. If it does, as for an antenna array "
+            "with more snapshots than antennas, give the order."
         )
     if array.ndim == 2 and array.shape[1] > MOST_CHANNELS:
         raise ValueError(f"y has {array.shape[1]} channels, and the limit is {MOST_CHANNELS}.")
@@ -62,10 +63,13 @@ def _as_numbers(array: np.ndarray) -> np.ndarray:
     return np.ma.filled(array.astype(complex if array.dtype.kind == "c" else float), np.nan)
 
 
-def as_samples(y: Any) -> np.ndarray:
-    """`y` as a new float or complex array, with NaN in its gaps and any channels in columns."""
+def as_samples(y: Any, wide: bool) -> np.ndarray:
+    """`y` as a new float or complex array, with NaN in its gaps and any channels in columns.
+
+    Only a `wide` one may have more columns than rows.
+    """
     first, *more = arrays_in(y)
-    _check_shape(y, np.broadcast_to(0, (len(first), 1 + len(more))) if more else first)
+    _check_shape(y, np.broadcast_to(0, (len(first), 1 + len(more))) if more else first, wide)
     samples = np.hstack([*map(_as_numbers, (first, *more))]) if more else _as_numbers(first)
     if np.isinf(samples).any():
         raise ValueError(
@@ -99,7 +103,7 @@ def whole_number(name: str, value: Any, least: int) -> int | None:
     return int(value)
 
 
-def as_record(y: Any, dt: Any, fs: Any, t0: Any) -> Record:
+def as_record(y: Any, dt: Any, fs: Any, t0: Any, wide: bool) -> Record:
     """The samples with their time axis, from a Record or from the arguments."""
     if dt is not None and fs is not None:
         raise ValueError("Give dt or fs, not both: fs is 1 / dt.")
@@ -107,9 +111,9 @@ def as_record(y: Any, dt: Any, fs: Any, t0: Any) -> Record:
         dt = 1 / _number("fs, the sampling rate,", fs, positive=True)
     t0 = _number("t0", t0)
     if isinstance(y, Record):
-        record = replace(y, y=as_samples(y))
+        record = replace(y, y=as_samples(y, wide))
     else:
-        record = Record(as_samples(y), channels=getattr(y, "columns", ()))
+        record = Record(as_samples(y, wide), channels=getattr(y, "columns", ()))
     uneven = record.times is not None
     if (dt is not None and (uneven or record.dt is not None)) or (t0 and (uneven or record.t0)):
         raise ValueError(

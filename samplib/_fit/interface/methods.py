@@ -8,18 +8,12 @@ import numpy as np
 from samplib._fit.interface.error_bars import esprit_errors, first_order_variances
 from samplib._fit.interface.request import Request
 from samplib._fit.least_squares import Errors, Model, Samples, refine, variances
-from samplib._fit.search import (
-    MOST_POLES,
-    Band,
-    Estimate,
-    default_fit,
-    exponents_of,
-    in_band,
-    jointly,
-    line_left,
-    most_vectors,
-    noise_spectrum,
-)
+from samplib._fit.search.band import Band, in_band
+from samplib._fit.search.channels import jointly
+from samplib._fit.search.default import default_fit
+from samplib._fit.search.estimate import Estimate, line_left
+from samplib._fit.search.spectrum import noise_spectrum
+from samplib._fit.search.starts import MOST_POLES, exponents_of, most_vectors
 from samplib.methods._rank import signal_space
 from samplib.methods.esprit import esprit
 from samplib.methods.pencil import matrix_pencil
@@ -47,9 +41,7 @@ def estimate(request: Request, data: Samples, most: int = MOST_POLES) -> Estimat
     if request.method == "zoom":
         return _zoomed(request, data)
     if request.method == "auto":
-        return default_fit(
-            data, request.order, request.band, request.damping != "none", request.counts, most
-        )
+        return default_fit(data, request.order, request.band, request.damping != "none", most)
     L = request.L or max(data.N // 3, request.order or 0, 2)
     if data.y.ndim > 1:
         return jointly(data, partial(_of_mixtures, request, L), request.band)
@@ -73,7 +65,7 @@ def _named(request: Request, data: Samples, poles: np.ndarray, L: int) -> Estima
     model = Model(data, s)
     # Prony's residual is mostly its own error, so the noise is measured around better poles.
     noise = noise_spectrum(refine(model, steps=3) if request.method == "prony" else model)
-    levels, left = noise.felt(model), line_left(model, noise.white_level, request.band)
+    levels, left = noise.local_levels(model), line_left(model, noise.white_level, request.band)
     find_errors = partial(first_order_variances, request.method, model, L, levels)
     return Estimate(model, noise.each.mean(request.band), levels, find_errors, left, noise.white)
 

@@ -5,7 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from samplib._fit.least_squares import Samples
-from samplib._fit.search import Band, in_band, most_at_uneven_times, most_vectors
+from samplib._fit.search.band import Band, in_band
+from samplib._fit.search.moves import most_at_uneven_times
+from samplib._fit.search.starts import most_vectors
 
 METHODS = ("auto", "pencil", "pencil-fb", "esprit", "prony", "kumaresan-tufts", "samp", "zoom")
 MOST_DENSE_SAMPLES = 4096  # A dense SVD of more would take minutes.
@@ -20,7 +22,6 @@ class Request:
     band: Band
     damping: str
     L: int | None
-    counts: bool = False
 
 
 def check_request(request: Request, data: Samples) -> None:
@@ -39,7 +40,7 @@ def check_request(request: Request, data: Samples) -> None:
         )
     extras = {
         "needs evenly spaced samples, and t is uneven": not data.even,
-        "takes no `noise`": data.sigma is not None or request.counts,
+        "takes no `noise`": data.assumed and data.noise_model != "white",
         "takes no `baseline`": data.baseline,
         "cannot be held to pure decays": data.pure_decays,
     }
@@ -67,10 +68,12 @@ def check_request(request: Request, data: Samples) -> None:
         )
 
     M, size = order or 0, data.y.size
-    if data.present < 2 * M + data.baseline:
+    seen = data.n[~np.atleast_2d(data.missing).all(axis=0)]
+    times = min(data.present, 1 + np.count_nonzero(np.diff(seen)))  # Replicates count once.
+    if times < 2 * M + data.baseline:
         raise ValueError(
-            f"order={M} needs at least {2 * M + data.baseline} samples, and y has {data.present}. "
-            f"Use an order of at most {(data.present - data.baseline) // 2}."
+            f"order={M} needs samples at {2 * M + data.baseline} times or more, and y has {times}. "
+            f"Use an order of at most {(times - data.baseline) // 2}."
         )
     if (most := most_vectors(size) if data.even else most_at_uneven_times(size)) < M:
         raise ValueError(

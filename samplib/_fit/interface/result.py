@@ -1,150 +1,58 @@
 """The result of `fit`."""
 
+from __future__ import annotations
+
 import os
-from collections.abc import Callable
-from dataclasses import dataclass
-from functools import cached_property
-from typing import TYPE_CHECKING, Any, NamedTuple, TextIO
+from inspect import Signature
+from typing import TYPE_CHECKING, TextIO
 
-import numpy as np
-from numpy.typing import ArrayLike
-
-from samplib._fit.diagnosis import FitWarning
+from samplib._fit.interface.estimates import Estimates
 from samplib._fit.interface.shapes import Shapes
 from samplib._fit.interface.summary import DERIVED, columns_of, table_of, write_csv
-from samplib._record import Record
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
     from pandas import DataFrame
 
 
-def _read_only(array: np.ndarray) -> np.ndarray:
-    array.flags.writeable = False
-    return array
+class Fit(Estimates):
+    """The modes that `fit` found, sorted by frequency.
 
-
-class Bars(NamedTuple):
-    """Standard deviations, and the correlation between the errors of decay and frequency."""
-
-    frequency: np.ndarray
-    decay: np.ndarray
-    amplitude: np.ndarray
-    phase: np.ndarray
-    correlation: np.ndarray
-
-
-def _of_reciprocal(x: np.ndarray, std: np.ndarray) -> np.ndarray:
-    """The standard deviation of 1/x, to first order. What is held has none."""
-    with np.errstate(all="ignore"):
-        return np.where(std == 0, 0, std / x / x)
-
-
-@dataclass(frozen=True, eq=False, repr=False)
-class Fit:
-    """The modes that `fit` found, sorted by frequency. With τ = t − t0, the model is
+    With τ = t − t0, the model is any baseline plus::
 
         complex y:  Σ amplitude · exp(−decay·τ) · exp(j(2π·frequency·τ + phase))
         real y:     Σ amplitude · exp(−decay·τ) · cos(2π·frequency·τ + phase)
 
-    `poles` are per sample, and include conjugates. Each `_std` is one standard deviation.
-    `baseline` holds what was asked for of the constant and the slope in τ, which add to the model.
-    Channels add a last axis to `amplitude`, `phase`, `baseline`, `noise_std` and the samples.
+    Attributes
+    ----------
+    frequency, decay : ndarray of shape (modes,)
+        In cycles, and in e-folds, per unit of time. A negative decay is growth.
+    amplitude, phase : ndarray of shape (modes,) or (modes, C)
+        At the first sample, in the unit of y and in radians.
+    frequency_std, decay_std, amplitude_std, phase_std, baseline_std : ndarray
+        Their standard errors: 0 for what was not fitted, and NaN where too few samples are left.
+    poles : ndarray of shape (order,)
+        Per sample, or per mean step, with their conjugates.
+    baseline : ndarray of shape (terms,) or (terms, C)
+        The constant and the slope in τ, as far as they were asked for.
+    noise_model : str
+        "white", "relative", "counts", "varying", "red", "coloured" or "given".
+    noise_std : float, or ndarray of shape (C,)
+        The noise's RMS value, within any band. For complex y it covers both parts.
+    dof : int
+        The residual's degrees of freedom, for confidence intervals by Student's t.
+    doubts : tuple of FitWarning
+        The warnings that were raised.
+
+    Examples
+    --------
+    >>> from samplib import fit
+    >>> result = fit([8.0, 4.0, 2.0, 1.0, 0.5], dt=2.0)
+    >>> result.lifetime.round(3), result.predict([10]).round(3)
+    (array([2.885]), array([0.25]))
     """
 
-    frequency: np.ndarray
-    decay: np.ndarray
-    amplitude: np.ndarray
-    phase: np.ndarray
-    poles: np.ndarray
-    noise_std: Any  # a float, or an array with one for each channel
-    baseline: np.ndarray
-    baseline_std: np.ndarray
-    doubts: tuple[FitWarning, ...]
-    _record: Record
-    _times: np.ndarray | None  # unless they are even
-    _method: str
-    _band: tuple[float, float] | None
-    _strengths: np.ndarray  # of each mode over the record, in any unit
-    _dead: np.ndarray  # the channels that were left out
-    _find_bars: Callable[[], Bars]  # Some methods' error bars cost more than their fit.
-
-    def __post_init__(self) -> None:
-        for value in vars(self).values():
-            if isinstance(value, np.ndarray):
-                _read_only(value)
-
-    @property
-    def order(self) -> int:
-        """The number of poles M. A real oscillation has two."""
-        return len(self.poles)
-
-    @cached_property
-    def residual(self) -> np.ndarray:
-        """y − predict(), with NaN in the gaps. It keeps any lines outside the band."""
-        return _read_only(self._record.y - self.predict())
-
-    @cached_property
-    def _bars(self) -> Bars:
-        return Bars(*map(_read_only, self._find_bars()))
-
-    @property
-    def frequency_std(self) -> np.ndarray:
-        """The standard deviation of each frequency."""
-        return self._bars.frequency
-
-    @property
-    def decay_std(self) -> np.ndarray:
-        """The standard deviation of each decay."""
-        return self._bars.decay
-
-    @property
-    def amplitude_std(self) -> np.ndarray:
-        """The standard deviation of each amplitude."""
-        return self._bars.amplitude
-
-    @property
-    def phase_std(self) -> np.ndarray:
-        """The standard deviation of each phase, in radians."""
-        return self._bars.phase
-
-    @property
-    def lifetime(self) -> np.ndarray:
-        """1 / decay: the time in which a mode falls by the factor e. Negative for growth."""
-        with np.errstate(divide="ignore"):
-            return 1 / self.decay
-
-    @property
-    def lifetime_std(self) -> np.ndarray:
-        """To first order, so it holds where the decay is several error bars from zero."""
-        return _of_reciprocal(self.decay, self.decay_std)
-
-    @property
-    def damping_ratio(self) -> np.ndarray:
-        """ζ = decay / √(decay² + (2π·frequency)²): 1 for a pure decay, and NaN for an offset."""
-        with np.errstate(invalid="ignore"):
-            return self.decay / np.hypot(self.decay, 2 * np.pi * self.frequency)
-
-    @property
-    def damping_ratio_std(self) -> np.ndarray:
-        """From the errors of decay and frequency, and their correlation."""
-        omega, size = 2 * np.pi * self.frequency, np.hypot(self.decay, 2 * np.pi * self.frequency)
-        with np.errstate(invalid="ignore"):
-            by_decay = (omega / size) ** 2 * self.decay_std / size
-            by_omega = -omega / size * self.damping_ratio * 2 * np.pi * self.frequency_std / size
-            both = 2 * self._bars.correlation * by_decay * by_omega
-            return np.sqrt(np.abs(by_decay**2 + by_omega**2 + both))
-
-    @property
-    def Q(self) -> np.ndarray:
-        """The quality factor 1 / 2ζ, which is π·frequency / decay for a lightly damped mode."""
-        with np.errstate(divide="ignore"):
-            return 0.5 / self.damping_ratio
-
-    @property
-    def Q_std(self) -> np.ndarray:
-        """To first order, so it holds where the decay is several error bars from zero."""
-        return 0.5 * _of_reciprocal(self.damping_ratio, self.damping_ratio_std)
+    __signature__ = Signature()  # Only `fit` makes one, so help() need not list the fields.
 
     @property
     def shapes(self) -> Shapes:
@@ -153,26 +61,22 @@ class Fit:
             raise AttributeError("Mode shapes need channels, and this fit has one column of y.")
         return Shapes(self)
 
-    def predict(self, t: ArrayLike | None = None) -> np.ndarray:
-        """The model at the times `t`, by default those of the samples."""
-        record = self._record
-        t = self._times if t is None else t
-        if t is None:
-            tau = (record.dt or 1) * np.arange(len(record))
-        elif np.asarray(t).dtype.kind in "iuf":
-            tau = np.asarray(t, dtype=float) - record.t0
-        else:
-            raise TypeError("t must hold real numbers, on the same axis as t0 and dt.")
-        tau = tau[..., None] if record.y.ndim == 2 else tau
-        model = np.zeros(np.broadcast_shapes(tau.shape, record.y.shape[1:]), complex)
-        for power, term in enumerate(self.baseline):
-            model += term * tau**power
-        for f, decay, size, phase in zip(self.frequency, self.decay, self.amplitude, self.phase):
-            if np.any(size):
-                model += size * np.exp(1j * phase) * np.exp((2j * np.pi * f - decay) * tau)
-        return model if np.iscomplexobj(record.y) else model.real
+    def compare_orders(self) -> DataFrame:
+        """Fit the orders within two poles of this one, and tabulate them.
 
-    def plot(self, figure: "Figure | None" = None, channel: str | int | None = None) -> "Figure":
+        Returns
+        -------
+        DataFrame
+            A row for each `order`: `rss`, the unweighted residual sum of squares; `score`, the
+            penalised negative log-likelihood up to a constant, of which the lowest is best;
+            the `noise_model` under which it was fitted; and whether it is the one `chosen`.
+        """
+        import pandas as pd  # slow to import
+
+        rows = self._compare()
+        return pd.DataFrame(rows, index=[row["order"] for row in rows])
+
+    def plot(self, figure: Figure | None = None, channel: str | int | None = None) -> Figure:
         """Draw the data and the model, their spectra, the residual and the poles.
 
         They go into a new figure, or into this `figure` or subfigure. Of several channels it
@@ -182,8 +86,8 @@ class Fit:
 
         return draw_fit(self, figure, channel)
 
-    def to_frame(self) -> "DataFrame":
-        """A row for each mode: the CSV's columns, and then lifetime, damping ratio and Q."""
+    def to_frame(self) -> DataFrame:
+        """A row for each mode: its columns in the CSV, and then lifetime, damping ratio and Q."""
         import pandas as pd  # slow to import
 
         columns = {name: values for name, _, values in columns_of(self)}

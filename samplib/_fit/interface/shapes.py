@@ -5,14 +5,13 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from samplib._fit.interface.estimates import Estimates
 from samplib._fit.interface.summary import baseline_in_words, left_out, written
 from samplib._fit.interface.table import Table, strongest
 from samplib._fit.interface.words import channel_names, channel_units, labelled, units, with_error
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
-
-    from samplib._fit.interface.result import Fit
 
 _MOST_CELLS, _MOST_DRAWN = 96, 6  # of modes times channels in the table; of modes in the figure
 
@@ -21,7 +20,7 @@ _MOST_CELLS, _MOST_DRAWN = 96, 6  # of modes times channels in the table; of mod
 class Shapes:
     """Each mode's amplitude and phase in each channel. It shows as a table."""
 
-    _fit: "Fit"
+    _fit: Estimates
 
     def plot(self, figure: "Figure | None" = None) -> "Figure":
         """Draw the shapes of the six strongest modes, in a new figure or into this one."""
@@ -47,8 +46,8 @@ class Shapes:
         notes = [
             "; ".join([x, *baseline_in_words(fit, "", (..., k))]) for k, x in enumerate(noises)
         ]
-        caption = "Mode shapes at the first sample; ± is one standard deviation"
-        return Table(caption, {**columns}, left_out(len(fit.frequency), most) + notes)
+        caption = "Mode shapes at the first sample; ± is one standard error"
+        return Table(caption, columns, left_out(len(fit.frequency), most) + notes)
 
     def __repr__(self) -> str:
         return self._table().text()

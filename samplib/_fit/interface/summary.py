@@ -1,26 +1,26 @@
 """What a `Fit` says of itself: its table for the screen, and its columns for a file."""
 
 import csv
-from typing import TYPE_CHECKING, TextIO
+from typing import TextIO
 
 import numpy as np
+from scipy.special import stdtrit
 
+from samplib._fit.interface.estimates import Estimates
 from samplib._fit.interface.table import MOST_ROWS, Table, strongest
 from samplib._fit.interface.words import channel_names, channel_units, labelled, units, with_error
 
-if TYPE_CHECKING:
-    from samplib._fit.interface.result import Fit
-
 QUANTITIES = ("frequency", "decay", "amplitude", "phase")
 DERIVED = ("lifetime", "damping_ratio", "Q")
+_FEW_DOF = 30  # With more, Student's factor for 95% is within 4% of 1.96.
 
 
-def written(fit: "Fit", name: str, index: object) -> list[str]:
+def written(fit: Estimates, name: str, index: object) -> list[str]:
     """Some values of a quantity, each with its error."""
     return [*map(with_error, getattr(fit, name)[index], getattr(fit, f"{name}_std")[index])]
 
 
-def baseline_in_words(fit: "Fit", unit: str, index: object = ...) -> list[str]:
+def baseline_in_words(fit: Estimates, unit: str, index: object = ...) -> list[str]:
     """One line, if there is a baseline."""
     names = labelled("baseline", unit), labelled("its slope", units(fit._record)["decay"])
     terms = [f"{name}: {text}" for name, text in zip(names, written(fit, "baseline", index))]
@@ -34,7 +34,7 @@ def left_out(count: int, most: int = MOST_ROWS) -> list[str]:
     return [note] * (count > most)
 
 
-def table_of(fit: "Fit") -> Table:
+def table_of(fit: Estimates) -> Table:
     """One row for each mode. With channels, its amplitude is that of the one that sees it best."""
     record, count, unit = fit._record, len(fit.frequency), units(fit._record)
     names = channel_names(record)
@@ -51,16 +51,20 @@ def table_of(fit: "Fit") -> Table:
         notes = [f"Left out, as constant or empty: {', '.join(names[c] for c in fit._dead)}."]
         notes = notes[: len(fit._dead)]
     else:
-        about, notes = f"noise σ = {fit.noise_std:.3g}", baseline_in_words(fit, record.unit)
+        about, notes = f"σ = {fit.noise_std:.3g}", baseline_in_words(fit, record.unit)
     caption = (
         f"{record.name + ': ' if record.name else ''}{count} mode{'s' * (count != 1)} "
-        f'(order {fit.order}) by method "{fit._method}"; {about}; ± is one standard deviation'
+        f'(order {fit.order}) by method "{fit._method}"; '
+        f'noise "{fit.noise_model}", {about}; ± is one standard error'
     )
-    doubts = [f"Doubt ({doubt.kind}): {doubt}" for doubt in fit.doubts]
-    return Table(caption, {**columns}, left_out(count) + notes + doubts)
+    if 0 < fit.dof < _FEW_DOF and count and not fit._known_noise:
+        factor = stdtrit(fit.dof, 0.975)
+        caption += f", and with {fit.dof} degrees of freedom a 95% interval takes {factor:.2f}"
+    doubts = [f"Warning ({doubt.kind}): {doubt}" for doubt in fit.doubts]
+    return Table(caption, columns, left_out(count) + notes + [*fit._notes] + doubts)
 
 
-def columns_of(fit: "Fit") -> list[tuple[str, str, np.ndarray]]:
+def columns_of(fit: Estimates) -> list[tuple[str, str, np.ndarray]]:
     """The name, the stored unit and the values of each quantity, and then of its error.
 
     With channels that is for frequency and decay, and then for each one's amplitude and phase.
@@ -81,13 +85,31 @@ def columns_of(fit: "Fit") -> list[tuple[str, str, np.ndarray]]:
     return sum((group(QUANTITIES[2:], c) for c in range(record.y.shape[1])), group(QUANTITIES[:2]))
 
 
-def write_csv(fit: "Fit", file: TextIO) -> None:
+def _shared_columns(fit: Estimates) -> list[tuple[str, str, float]]:
+    """What else it takes to rebuild the model, if anything: t0 and the baseline."""
+    record, unit = fit._record, units(fit._record, stored=True)
+    columns = [("t0", unit["time"], record.t0)] * bool(record.t0)
+    labels = [f" {name}" for name in channel_names(record)] or [""]
+    own = channel_units(record) if record.y.ndim == 2 else [record.unit]
+    terms = {"baseline": "", "baseline_slope": unit["decay"]}
+    for (term, per), values, stds in zip(terms.items(), fit.baseline, fit.baseline_std):
+        for label, size, value, std in zip(labels, own, np.ravel(values), np.ravel(stds)):
+            parts = [("", value.real), *[("_imag", value.imag)] * np.iscomplexobj(value)]
+            columns += [
+                (term + end + label, f"{size} {per}", x) for end, x in [*parts, ("_std", std)]
+            ]
+    return columns
+
+
+def write_csv(fit: Estimates, file: TextIO) -> None:
     """Write every digit. A heading starts with our own word, so it is never a formula."""
-    names, own_units, values = zip(*columns_of(fit))
+    names, own_units, values = zip(*columns_of(fit), *_shared_columns(fit))
+    if len(fit.baseline) and not len(fit.decay):  # A baseline alone gets a row, with a zero mode.
+        values = tuple(np.ravel(each).sum(keepdims=True) for each in values)
 
     def in_one_cell(text: str) -> str:
         return " ".join(text.replace(";", ",").split())
 
     writer = csv.writer(file, lineterminator="\n")
     writer.writerow(map(labelled, map(in_one_cell, names), map(in_one_cell, own_units)))
-    writer.writerows(np.transpose(values).tolist())
+    writer.writerows(np.transpose(np.broadcast_arrays(*values)).tolist())

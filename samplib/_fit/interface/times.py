@@ -39,8 +39,9 @@ def with_times(record: Record, t: Any, has_axis: bool) -> tuple[Record, np.ndarr
             f"The times must not go back, but t[{k + 1}] = {times[k + 1]:g} falls below t[{k}]. "
             "Sort the samples by their times."
         )
-    if not steps.any():
-        raise ValueError(f"Every time in t is {times[0]:g}. A fit needs times that differ.")
+    seen = times[~np.isnan(record.y).reshape(len(times), -1).all(axis=1)]
+    if seen[0] == seen[-1]:
+        raise ValueError(f"Every sample is at the time {seen[0]:g}. A fit needs times that differ.")
     step = (times[-1] - times[0]) / np.count_nonzero(steps)
     record = replace(record, times=None, dt=step, t0=times[0])
     if is_even:
@@ -54,7 +55,9 @@ def with_times(record: Record, t: Any, has_axis: bool) -> tuple[Record, np.ndarr
     return record, times
 
 
-def unit_of_time(record: Record, band: tuple[float, float] | None) -> tuple[float, float]:
+def unit_of_time(
+    record: Record, times: np.ndarray, band: tuple[float, float] | None
+) -> tuple[float, float]:
     """Our unit for uneven times, and the highest frequency to search in cycles of that unit."""
     step = record.dt or 1
     highest = max(0.5 / step, *np.abs(band or (0,)))
@@ -63,6 +66,8 @@ def unit_of_time(record: Record, band: tuple[float, float] | None) -> tuple[floa
             f"The record spans over {MOST_CYCLES:,} cycles of the band's end. Lower that to "
             f"{MOST_CYCLES / (step * len(record)):.3g}, or fit a shorter part."
         )
+    if highest == 0.5 / step and evenly_spaced(np.unique(times), slack=_EVEN):
+        return step, 0.5  # Replicates on an even grid have its aliases, so θ must wrap round.
     return 1 / (_STEPS_A_CYCLE * highest), 1 / _STEPS_A_CYCLE
 
 

@@ -7,7 +7,7 @@ from typing import Any
 
 import ipywidgets as widgets
 
-_COLOURS = {"Error": "#D55E00", "Warning": "#E69F00", "Doubt": "#E69F00", "Note": "#0072B2"}
+_COLOURS = {"Error": "#D55E00", "Warning": "#E69F00", "Note": "#0072B2"}
 
 
 def labelled(label: str) -> dict[str, Any]:
@@ -76,7 +76,7 @@ def refill(container: widgets.Box, children: Iterable[widgets.Widget]) -> None:
 
 
 def message(kind: str, text: str, about: str = "") -> str:
-    """HTML for an "Error", a "Warning", a "Doubt" or a "Note". Backticks in `text` mark code."""
+    """HTML for an "Error", a "Warning" or a "Note". Backticks in `text` mark code."""
     style = f"border-left: 4px solid {_COLOURS[kind]}; padding: 4px 8px; line-height: 1.4"
     words = re.sub(r"`([^`]+)`", r"<code>\1</code>", html.escape(text))
     title = f"{kind} ({about})" if about else kind

@@ -29,8 +29,8 @@ def _lifetimes(result: Fit) -> str:
         labelled(name.replace("_", " "), own_units.get(name, "")): written(result, name, shown)
         for name in ("frequency", *DERIVED)
     }
-    caption = "The bars of lifetime and Q hold where the decay is several bars from zero."
-    return Table(caption, {**columns}, left_out(len(result.frequency))).html()
+    caption = "The errors of lifetime and Q hold where the decay is several standard errors from 0."
+    return Table(caption, columns, left_out(len(result.frequency))).html()
 
 
 def _shapes(result: Fit) -> str:

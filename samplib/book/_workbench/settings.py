@@ -17,7 +17,16 @@ _MENUS = {
     "method": ("Method", METHODS),
     "damping": ("Damping", ("free", "decaying", "none")),
     "baseline": ("Baseline", (("none", None), ("constant",) * 2, ("linear",) * 2)),
-    "noise": ("Noise", (("from the data", None), ("counts (Poisson)", "counts"))),
+    "noise": (
+        "Noise",
+        (
+            ("from the data", None),
+            ("white",) * 2,
+            ("relative",) * 2,
+            ("counts (Poisson)", "counts"),
+            ("red",) * 2,
+        ),
+    ),
 }
 _RANGES = {"start": "Time from", "stop": "to", "low": "Band from", "high": "to"}
 
@@ -37,6 +46,7 @@ class Settings:
             return [*map(row, controls[::2], controls[1::2])]
 
         self._more = widgets.Accordion([widgets.VBox(pairs([*folded.values()]))])
+        self._more.selected_index = None  # ipywidgets 7 would start unfolded.
         in_view = pairs([self.controls[name] for name in _RANGES])
         self.widget = widgets.VBox([*in_view, self._more])
         for control in folded.values():
@@ -96,5 +106,5 @@ class Settings:
             for name in values
             if name not in _RANGES and values[name] != self._defaults[name]
         ]
-        self._more.titles = ["More options" + f": {', '.join(used)}" * bool(used)]
+        self._more.set_title(0, "More options" + f": {', '.join(used)}" * bool(used))
         self.controls["low"].disabled = self.controls["high"].disabled = values["decays"]
