@@ -5,6 +5,7 @@ import pytest
 from chapter_checks import chapter_check
 from hypothesis import given
 from hypothesis import strategies as st
+from scipy import stats
 
 from benchmarks.accuracy import PAIR
 from samplib.book import check
@@ -30,8 +31,8 @@ def test_the_unrefined_pencil_does_not_reach_the_bound():
 
 
 def test_three_times_the_rates_give_too_many_false_alarms(monkeypatch):
-    monkeypatch.setattr("samplib._fit.search.prices._UNDAMPED_RATE", 3 * 0.035)
-    judge = chapter_check("12", "FIT-4", "false alarms")
+    monkeypatch.setattr("samplib._fit.search.penalties._RATES", (3 * 0.035, 3 * 0.002))
+    judge = chapter_check("12", "FIT-4", "false alarms in {name}")
     refuses(judge, false_alarms(71, False, 600))
     refuses(judge, events(17 / 120, 120))
     judge(events(0.035, 8000))
@@ -47,21 +48,20 @@ def test_bars_that_are_too_small_do_not_cover():
     refuses(judge, events(0.86, 200))
 
 
-def test_a_doubt_that_only_counts_the_modes_blames_true_ones():
-    rng = np.random.default_rng(0)
-    pair = Signal(64, 1, (0.03, 0.08), (0.02, 0.02), (3.4, 3.4), (0, 1), real=True)
-    several = [len(quiet_fit(pair.record(rng)).decay) > 1 for _ in range(100)]
-    refuses(chapter_check("12", "FIT-7", "true slow modes"), several)
+def test_a_rule_for_white_noise_finds_modes_in_red_noise():
+    rng, red = np.random.default_rng(0), Signal(64, 1, (), (), (), (), real=True, memory=0.9)
+    orders = np.array([quiet_fit(red.record(rng), noise="white").order for _ in range(30)])
+    judge = chapter_check("12", "FIT-7", "seldom yield a mode", as_white=orders)
+    judge(events(0.04, 600))
+    refuses(judge, orders > 0)
 
 
-def test_a_doubt_that_misses_most_red_noise():
-    judge = chapter_check("12", "FIT-7", "raise the doubt wander")
-    judge(events(0.75, 600))
-    refuses(judge, events(0.35, 600))
+def test_a_rule_that_calls_everything_red_noise_loses_true_modes():
+    refuses(chapter_check("12", "FIT-7", "true slow modes"), events(0.5, 600))
 
 
-def test_three_records_in_five_are_not_four_in_five():
-    refuses(chapter_check("12", "FIT-7", "just the two tones"), events(0.58, 1000))
+def test_four_records_in_five_are_not_nine_in_ten():
+    refuses(chapter_check("12", "FIT-7", "just the two tones"), events(0.8, 1000))
 
 
 @given(st.integers(1, 40), st.integers(0, 6), st.integers(2, 30))
@@ -85,6 +85,8 @@ def test_the_count_of_peaks_needs_its_correction():
     refuses(judge, events(71 * (T + 1) * np.exp(-T), 40_000))
 
 
-def test_honest_bars_are_no_counterexample():
-    judge = chapter_check("12", "FIT-7", "loud end of a step")
-    refuses(judge, np.abs(np.random.default_rng(0).normal(size=500)) < 1.96)
+def test_the_gaussian_factor_does_not_pass_for_students():
+    judge = chapter_check("12", "FIT-13", "Student's factor", student=stats.t)
+    t = np.random.default_rng(0).standard_t(4, 3000)
+    judge(np.abs(t) < stats.t.ppf(0.975, 4))
+    refuses(judge, np.abs(t) < 1.96)
