@@ -9,33 +9,26 @@ from unittest.mock import patch
 
 import numpy as np
 
-from benchmarks import signals
+from benchmarks import faults, random_records, signals
 from benchmarks.accuracy import SIGNALS, head, row
 from samplib import datasets
 from samplib.algebra import white_noise
 from samplib.book.calibration import quiet_fit
 from samplib.book.detection import Setting
 
-# Each constant, with the value that switches its rule off.
+# Each rule's constant or function, with what switches the rule off.
 RULES = {
-    "_fit.least_squares.refine": {"_LEAST_TURN": 0, "_NARROWEST": 1e6, "_MOST_HOPE": 1e12},
-    "_fit.search.judge": {"_STRONG": np.inf},
-    "_fit.search.loop": {"_LAST_DOUBT": 1, "_HOPES": 1, "_PATIENCE": 1000},
-    "_fit.search.peaks": {"_SHADOW": 0, "_GROWING": -1e6, "_NEGLIGIBLE_LEAK": 0},
-    "_fit.search.prices": {"_MOST_CAUTION": 1, "_STRONG_LINE": np.inf, "_EDGE_BINS": 0},
-    "_fit.search.splits": {
-        "_LINE_SHAPE_ERROR": 0,
-        "_MOST_MISFIT": 1e30,
-        "_TREND": 0,
-        "_PULSE": np.inf,
+    "_fit.least_squares.refine": {"_LEAST_TURN": 0, "_MOST_HOPE": 1e12},
+    "_fit.search.pruning": {"_STRONG": np.inf, "_SUSPECT": 1},
+    "_fit.search.moves": {"_HOPES": 1, "STEEP": 0, "_DETOUR": 0, "_FEW_PIECES": np.inf},
+    "_fit.search.loop": {"_MOSTLY": 0, "_SHORT": 0},
+    "_fit.search.noise_models": {"_MOST_ABSORBED": 1},
+    "_fit.search.peaks": {
+        "_NEGLIGIBLE_LEAK": 0,
+        "_quiet_levels": lambda theta, model, noise: noise.at(theta),
     },
+    "_fit.search.penalties": {"_STRONG_LINE": np.inf, "_EDGE_BINS": 0},
     "_fit.search.starts": {"_PACKED": 0},
-    "_fit.search.default": {"_EDGE_BARS": 0},
-    "methods._rank": {
-        "_ABYSS": 0,
-        "_HIDDEN_POWER": 1e300,
-        "_FEW_VALUES": 0,
-    },
 }
 
 
@@ -47,6 +40,7 @@ def cases():
     gappy = [
         (np.where(rng.random(len(y)) < 0.1, np.nan, y), z) for y, z in sums if len(y) > 6 * len(z)
     ]
+    fading = [faults.fading_noise(rng) for _ in range(20)]
     shapes = 0.3, 0.97**n + 0.8**n, 1.03**n / 30 * np.cos(n), 0.9**n * np.cos(n)
     return {
         "faint pair": [(Setting(snr_db=-3).record(rng), {}, 2) for _ in range(100)],
@@ -67,6 +61,14 @@ def cases():
         "sums": [(y, {}, len(z)) for y, z in sums],
         "with gaps": [(y, {}, len(z)) for y, z in gappy],
         "combs": [(signals.comb(rng, K, 256, False, 1e-3)[0], {}, K) for K in (50, 100)],
+        "fading noise": [
+            (y, {}, 2 * modes - (modes > 2)) for y, modes in fading if y.dtype == float
+        ],
+        "random": [
+            (case.y, {"t": case.t}, len(case.s) + np.count_nonzero(case.s.imag))
+            for case in map(random_records.case, range(150))
+        ],
+        "crowded": [(signals.crowded(rng)[0], {}, None)],
         "poles in the records": [(datasets.load(name), {}, None) for name in datasets.NAMES[:4]]
         + [(datasets.load("mrs"), {"band": (90, 110)}, None)],
     }

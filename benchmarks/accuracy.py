@@ -89,7 +89,7 @@ def red_trial(make: Callable, N: int, rng: np.random.Generator) -> dict[str, boo
     result = quiet_fit(make(rng, N, real=rng.random() < 0.5))
     kinds = [doubt.kind for doubt in result.doubts]
     found = result.order > 0
-    return {"found": found, "silent": found and not kinds, "wander": "wander" in kinds}
+    return {"found": found, "silent": found and not kinds, "red": result.noise_model == "red"}
 
 
 def red(trials: int) -> None:
@@ -98,14 +98,14 @@ def red(trials: int) -> None:
     def runs(make: Callable, name: str) -> list[dict[str, np.ndarray]]:
         return [monte_carlo(partial(red_trial, make, N), trials * 2 // 5, name) for N in lengths]
 
-    head("red noise: a mode; with no doubt", *(f"N = {N}" for N in lengths))
+    head("red noise: a mode; with no warning", *(f"N = {N}" for N in lengths))
     for memory in 0.7, 0.9, 0.97, 1:
         each = runs(partial(faults.wandering, memory=memory), name := f"ρ = {memory}")
         row(name, *(f"{run['found'].mean():.1%}; {run['silent'].mean():.1%}" for run in each))
-    head("true slow modes: `wander`", *(f"N = {N}" for N in lengths))
+    head("true slow modes: noise taken for red", *(f"N = {N}" for N in lengths))
     for snr_db in 15, 20, 25, 30, 40:
         each = runs(partial(faults.slow_modes, snr_db=snr_db), name := f"{snr_db} dB")
-        row(name, *(f"{run['wander'].mean():.1%}" for run in each))
+        row(name, *(f"{run['red'].mean():.1%}" for run in each))
 
 
 def score(name: str, signal: Signal, found: Errors) -> None:
@@ -171,7 +171,7 @@ def doubt_trial(make: Callable, kinds: set[str], rng: np.random.Generator) -> di
     return {"raised": raised, "right": len(result.decay) == modes, "counted": modes is not None}
 
 
-def doubts(trials: int) -> None:
+def warnings(trials: int) -> None:
     def report(name: str, make: Callable, kinds: set[str], count: int) -> None:
         run = monte_carlo(partial(doubt_trial, make, kinds), count, name)
         row(
@@ -183,13 +183,13 @@ def doubts(trials: int) -> None:
     head("fault", "named first", "right order after the remedy")
     for name, (make, kinds) in faults.FAULTS.items():
         report(name, make, kinds, trials // 5)
-    head("sound record", "doubted", "right order")
+    head("well-behaved record", "warned", "right order")
     for name, make in faults.SOUND.items():
         report(name, make, faults.NEW_DOUBTS, trials * 2 // 5)
 
 
 def main() -> None:
-    every = detection, noise, red, bars, named, rank, weights, doubts
+    every = detection, noise, red, bars, named, rank, weights, warnings
     parts = {part.__name__: part for part in every}
     parser = argparse.ArgumentParser(description="Measure samplib.fit against its targets.")
     parser.add_argument("parts", nargs="*", help=f"some of {', '.join(parts)} (default: all)")

@@ -120,7 +120,7 @@ def bars_trial(rng, sigma=0.3, C=8, common=0.0, missing=0.0, **options):
     }
     squares = (2 * np.pi * errors["frequency"]) ** 2 + errors["decay"] ** 2
     excess = np.mean(squares / joint_bound(shapes, sigma, common))
-    return covered | {"right": right, "excess": excess, "doubted": bool(result.doubts)}
+    return covered | {"right": right, "excess": excess, "warned": bool(result.doubts)}
 
 
 BARS = {
@@ -137,7 +137,7 @@ BARS = {
 
 def bars(trials):
     covers = "frequency", "decay", "amplitude", "phase"
-    head("record", "right order", "doubted", "RMSE / bound", *covers)
+    head("record", "right order", "warned", "RMSE / bound", *covers)
     for name, options in BARS.items():
         count = trials // 4 if options.keys() & {"C", "missing"} else trials
         run = monte_carlo(partial(bars_trial, **options), count, name)

@@ -60,6 +60,22 @@ def filter_delay(rng):
     return r.measured(signal.lfilter(taps, 1, r.x())), r.modes
 
 
+def ring_down(rng):
+    """Held steady and then let go, to creep back or to swing. The release has no jump."""
+    N = int(300 * 10 ** rng.random())
+    n = np.maximum(np.arange(N) - N * rng.uniform(0.05, 0.4), 0)
+    s = -rng.uniform(6, 40) / N + 1j * rng.uniform(0.1, 1) * rng.integers(2)
+    return np.exp(s * n).real + 10 ** rng.uniform(-3, -1.7) * rng.standard_normal(N), 1
+
+
+def drive_off(rng):
+    """An oscillation that is driven steadily, and then rings down."""
+    r = Ringing(rng)
+    free = np.maximum(r.n - r.N * rng.uniform(0.1, 0.4), 0)
+    x = r.b[0] * np.exp(1j * r.s[0].imag * r.n - rng.uniform(6, 40) * free / r.N)
+    return r.measured(x), r.modes - 1
+
+
 def second_hit(rng):
     r = Ringing(rng)
     again = r.x(int(r.N * rng.uniform(0.15, 0.85))) * rng.uniform(0.2, 1.5)
@@ -115,6 +131,8 @@ FAULTS = {
     "a wait for the trigger": (pre_trigger, {"onset"}),
     "a late pulse of counts": (late_pulse, {"onset"}),
     "a filter's delay": (filter_delay, {"onset"}),
+    "steady, then a ring-down": (ring_down, {"onset"}),
+    "driven, then a ring-down": (drive_off, {"onset"}),
     "a second hit": (second_hit, {"restart"}),
     "spikes": (spikes, {"outliers"}),
     "clipping": (clipped, {"clipping"}),

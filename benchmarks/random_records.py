@@ -168,7 +168,7 @@ def main():
     parser.add_argument("--first", type=int, default=100_000, help="the first record's number")
     parser.add_argument("--jobs", type=int, default=1, help="worker processes")
     arguments = parser.parse_args()
-    print("| records | number | right | wrong, with no warning | right, but blamed | any warning |")
+    print("| records | number | right | silently wrong | right, but blamed | right, but warned |")
     print("|---|--:|--:|--:|--:|--:|")
     for form in FORMS:
         numbers = arguments.first + np.arange(arguments.records // (1 if form == "real" else 3))

@@ -27,6 +27,7 @@ from importlib.util import find_spec
 from pathlib import Path
 
 import numpy as np
+from scipy.signal import lfilter
 
 import samplib
 from benchmarks import signals
@@ -178,6 +179,10 @@ def hard(release: Path | None, xylophone: Path | None) -> None:
     pairs = [setting.record(rng) for setting in over_snr(Setting()) for _ in range(10)]
     works = {"two tones, N = 71": (pairs, {}), "crowded": (crowded, {})}
     works |= {name: ([samplib.datasets.load(name).y], {}) for name in RECORDS}
+    t = np.geomspace(1e-5, 100, 8000)
+    decays, w = np.exp(-np.outer(t, np.logspace(-1, 4, 6))).sum(axis=1), rng.normal(0, 0.003, 8000)
+    works["six decays at 8000 log-spaced times"] = [decays + w], {"t": t}
+    works["the same in AR(1) noise"] = [decays + lfilter([1], [1, -0.9], w)], {"t": t}
     if xylophone:
         note = samplib.read(xylophone)[2000:]
         works["xylophone"] = [note.y], {"dt": note.dt}
@@ -196,7 +201,9 @@ def hard(release: Path | None, xylophone: Path | None) -> None:
         seconds, answers = mean_time(tool, records, 3)
         cells = [f"{seconds:.2g}", summary(name, answers), "", "", ""]
         if release:
-            before, answers = in_new_process(release, mean_time, tool, records, 1 + (seconds < 0.1))
+            before, answers = in_new_process(
+                release, mean_time, tool, records, 3 if seconds < 0.5 else 1
+            )
             cells[2:] = f"{before:.2g}", summary(name, answers), f"{before / seconds:.2g}×"
         print(f"| {name} | {' | '.join(cells)} |", flush=True)
     if find_spec("hlsvdpropy"):
