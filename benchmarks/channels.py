@@ -144,7 +144,7 @@ def bars(trials):
         right = run["right"]
         shares = (f"{run[q][right].mean():.1%}" for q in covers)
         excess = np.sqrt(run["excess"][right].mean())
-        row(name, f"{right.mean():.1%}", f"{run['doubted'].mean():.1%}", f"{excess:.2f}", *shares)
+        row(name, f"{right.mean():.1%}", f"{run['warned'].mean():.1%}", f"{excess:.2f}", *shares)
 
 
 def with_red(memory, rng):
