@@ -304,7 +304,7 @@ def test_channels_and_options_and_a_sound_that_plays(bench, tmp_path):
     wavfile.write(tmp_path / "stereo.wav", 1000, np.outer(RINGING, [0.4, -0.2]) + noise)
     upload(bench, tmp_path / "stereo.wav")
     expect(bench).to_contain_text("Several columns")
-    bench.get_by_label("Column").select_option(label="several, as channels")
+    bench.get_by_label("Column", exact=True).select_option(label="several, as channels")
     expect_both_modes(bench, "channels='all'")
     expect(bench.get_by_text("Mode shapes", exact=True)).to_be_visible()
 

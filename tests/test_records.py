@@ -21,11 +21,14 @@ def test_esprit_gives_the_components_that_hlsvd_gives():
     assert_allclose(np.exp(1j * result.phase), np.exp(1j * np.radians(degrees)), atol=1e-4)
 
 
+MAINS_HUM = (119.9, 120.1), (239.9, 240.1)
+
+
 @pytest.mark.parametrize(
     "name, most_modes, lines",
     [
         ("mrs", 60, [(93.5, 94.7), (105.3, 106.5), (170.5, 171.5)]),
-        ("impact", 15, [(34.03, 34.07), (212.07, 212.11), (578.9, 579.1)]),
+        ("impact", 20, [(34.03, 34.07), (212.07, 212.11), (578.9, 579.1), *MAINS_HUM]),
         ("polar_motion", 15, [(1 / 366, 1 / 364.5), (1 / 435, 1 / 430)]),
         ("co2", 15, [(1 / 366, 1 / 364.5), (1 / 183, 1 / 182.2)]),
     ],
