@@ -354,3 +354,14 @@ def test_a_record_gives_one_of_its_channels():
         record.channel("d")
     with pytest.raises(ValueError, match="one for each column"):
         Record(X, channels=("a", "b"))
+
+
+@pytest.mark.parametrize("real", [False, True])
+@pytest.mark.parametrize("C, modes", [(8, 0), (8, 2), (24, 0)])
+def test_noise_that_fades_is_not_taken_for_damped_modes(C, modes, real):
+    rng = np.random.default_rng(C + modes)
+    exponents = (2j * np.pi * FREQUENCY - DECAY)[:modes]
+    x = np.exp(np.outer(t[:256], exponents)) @ white_noise(rng, (modes, C))
+    fading = white_noise(rng, x.shape, real=real) * np.logspace(0, -1, 256)[:, None]
+    result = quiet_fit((x.real if real else x) + fading, dt=DT)
+    assert_allclose(result.frequency, FREQUENCY[:modes], atol=0.5)

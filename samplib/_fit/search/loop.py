@@ -67,6 +67,9 @@ class Search(Moves):
                 # Lines that are left look like noise, so other noise waits until there are no more.
                 # But at uneven times, no spectrum keeps red noise from passing for many lines.
                 wait = larger and (self.data.even or _is_steep(best.model, larger.model))
+                if larger and (weighted := self._in_varying_noise(best, larger.score)):
+                    best = self.pruned(weighted.model)
+                    continue
                 best = larger or best
                 progress.update(len(best.model))
                 if not wait and (other := self.in_other_noise(best)):
@@ -76,6 +79,19 @@ class Search(Moves):
                         break
                     best, beaten = smaller, [self.as_rival(best)]
         return best
+
+    def _in_varying_noise(self, current: Candidate, to_beat: float) -> Candidate | None:
+        """The modes refitted in noise of varying size, if that does better than more modes.
+
+        With channels this cannot wait. A mode then has many free amplitudes for its penalty, so
+        damped modes can pay their way by interpolating a stretch of loud noise.
+        """
+        if self.data.C == 1 or self.data.assumed:
+            return None
+        held = self.in_best_noise(current.model)
+        if held.model.data.noise_model != "varying" or held.score >= to_beat:
+            return None
+        return self.in_other_noise(current)
 
     def _against_relative_noise(self, best: Candidate) -> Candidate:
         """Relative noise may show only once the modes are right, so it gets a search of its own."""
