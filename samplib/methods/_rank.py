@@ -84,7 +84,8 @@ def signal_subspace(
     N, C = len(y), y[0].size
     size, times_used = min((N - L) * C, L + 1), np.minimum(np.arange(N) + 1, N - np.arange(N))
     energy = np.sum(np.minimum(times_used, min(N - L, L + 1)) @ np.abs(y) ** 2)
-    asked = size if size <= _WHOLE_AT_ONCE else min(_FIRST_BATCH, most + 1)
+    first = most + 1 if most <= _FIRST_BATCH + SPARE_STEPS else _FIRST_BATCH
+    asked = size if size <= _WHOLE_AT_ONCE else first
     while True:
         _, s, Vh = hankel_svd(y, L, asked, steps=asked + SPARE_STEPS)
         least = max(lowest, _ROUNDING * s[0]) ** 2 + 1e-300

@@ -115,9 +115,13 @@ def _ring_down(asked: Inquiry) -> Fault | None:
     if flat < SHORTEST or envelope[flat:].mean() > envelope[:flat].mean():
         return None
     start = SHORTEST + flat
-    part = part_of(data, start, start + LONGEST_PROBE)
-    change = part and change_point(asked, start, asked.probe(part), start)
-    if not change or not _lasts(change.head) or max(abs(change.head.s.real)) * start > _STEADY:
+    # The envelope may show the change late, so only the first half of the head must be steady.
+    first_half = part_of(data, 0, min(start // 2, LONGEST_PROBE))
+    if not first_half or not (rest := part_of(data, start, start + LONGEST_PROBE)):
+        return None
+    head = asked.probe(first_half)
+    steady = _lasts(head) and max(abs(head.s.real)) * first_half.N <= _STEADY
+    if not steady or not (change := change_point(asked, start, asked.probe(rest), start)):
         return None
     return Fault(
         f"The oscillation is steady up to sample {asked.first + change.first}, as if driven, and "

@@ -6,7 +6,7 @@ import numpy as np
 
 from samplib._fit.least_squares import Model, refine
 from samplib._fit.search.band import confined, held_at_edges, in_band, order_in
-from samplib._fit.search.decays import barely_oscillates
+from samplib._fit.search.decays import as_decays, barely_oscillates
 from samplib._fit.search.likeliest import likeliest
 from samplib._fit.search.loop import Search
 from samplib._fit.search.noise_models import MOST_WEIGHINGS
@@ -41,7 +41,7 @@ def of_order(search: Search, order: int) -> Model:
             peaks = peaks.where(allowed)
             s = apart(peaks.where(np.argsort(-peaks.energy)), data, max(left // _ROUNDS, 1))
             options = [s if len(s) else np.array([1j * np.pi * np.sum(band or 0)])]
-            if thorough and model.dof > 0:
+            if model.dof > 0:
                 s = likeliest(model, noise_spectrum(model), peaks, search.penalties, search.damping)
                 options += [*s[in_band(s.imag, band), None]]
             trials = (within_band(model.plus(s), steps=12, tolerance=0.05) for s in options)
@@ -66,6 +66,9 @@ def of_order(search: Search, order: int) -> Model:
         starts.insert(0, start_at(subspace.exponents(M)))
     # Left free, a mode may cross the band's edge. The last start is kept within it.
     polished = [refine(start) for start in starts if not lacking(start)]
+    # A real pole cannot become one of a pair by small steps, nor the other way round.
+    slow = [each for each in polished if data.real and barely_oscillates(each.s, data).any()]
+    polished += [refine(start_at(as_decays(each.s, data))) for each in slow]
     if data.pure_decays:  # Nor may a line outside slow down, and take the place of a decay.
         polished = [each for each in polished if not barely_oscillates(each.s, data).any()]
     polished = [each for each in polished if not lacking(each)] or [within_band(starts[-1])]

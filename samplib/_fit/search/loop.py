@@ -5,9 +5,9 @@ from functools import cached_property
 
 import numpy as np
 
-from samplib._fit.least_squares import TINY, Model
+from samplib._fit.least_squares import TINY, Model, rss_increases
 from samplib._fit.search.moves import STEEP, Moves
-from samplib._fit.search.noise_models import refitted, weighted_by_values
+from samplib._fit.search.noise_models import alternatives, refitted, weighted_by_values
 from samplib._fit.search.penalties import Penalties
 from samplib._fit.search.pruning import rough
 from samplib._fit.search.score import Candidate, RunnerUp, best_of
@@ -52,12 +52,18 @@ class Search(Moves):
             self.penalties = Penalties(self.data, self.band, clear=True)
         start = self.pruned(rough(self.start_at(self.subspace.significant())))
         model = start.model
-        if len(model) <= 2 or model.pole_counts.sum() == self.subspace.gap:
+        few = len(model) <= 2 or model.pole_counts.sum() == self.subspace.gap
+        if (
+            few
+            or self.gives_up
+            or (model.dof >= _MOSTLY * model.data.count and not alternatives(model))
+        ):
             return start
-        # ESPRIT counts loud noise as modes. Then the few strong ones, or none, are a better start.
-        energies = np.sort(model.energies)
-        strong = model.energies > energies[np.argmax(energies[1:] / (energies[:-1] + TINY))]
-        starts = model.only(strong), model.only(np.zeros_like(strong))
+        # ESPRIT counts loud noise as modes. Those can stand in for each other, as true ones cannot,
+        # so the few that would be missed most, or none, are then a better start.
+        losses = np.sort(rss_increases(model))
+        needed = rss_increases(model) > losses[np.argmax(losses[1:] / (losses[:-1] + TINY))]
+        starts = model.only(needed), model.only(np.zeros_like(needed))
         others = (self.in_best_noise(rough(each)) for each in starts)
         return best_of(start, *(each for each in others if each.model.data is not self.data))
 
