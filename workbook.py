@@ -42,8 +42,8 @@ def venv_for(extras: list[str]) -> Path:
     return ROOT / (".venv-marking" if "marking" in extras else ".venv")
 
 
-def venv_python(folder: Path | None = None) -> Path:
-    return (folder or ROOT / ".venv") / ("Scripts/python.exe" if WINDOWS else "bin/python")
+def venv_python(folder: Path) -> Path:
+    return folder / ("Scripts/python.exe" if WINDOWS else "bin/python")
 
 
 def fingerprint() -> str:

@@ -223,3 +223,34 @@ def test_lines_two_bins_apart_in_red_noise_do_not_hide_each_other():
     y = 1400 + x + 3 * faults.wandering(rng, 8760, 0.99) + 8 * rng.normal(size=8760)
     found = quiet_fit(y).frequency
     assert np.abs(found[:, None] - 1 / np.array(periods)).min(axis=0).max() < 0.2 / 8760
+
+
+def test_channels_that_share_a_filter_share_the_evidence_for_it():
+    """In 40 samples, one channel alone passes for white, and its errors come out too small."""
+    root = np.linalg.cholesky(0.4 ** np.abs(n[:40] - n[:40, None]))
+    noises = 0.02 * root @ np.random.default_rng(0).normal(size=(20, 40, 8))
+    fits = [quiet_fit(np.exp(-n[:40, None] / 10) + noise, order=1) for noise in noises]
+    errors = [(r.amplitude - 1) / r.amplitude_std for r in fits]
+    assert np.mean(np.square(errors)) < 1.4  # 1 ± 0.12 if they are right, and 2 for white noise
+
+
+def test_two_lines_are_found_in_noise_that_falls_suddenly():
+    x = np.exp(-n[:1000] / 600) * (3 * np.cos(0.7 * n[:1000]) + 2 * np.sin(2 * n[:1000]))
+    sigma = np.where(n[:1000] < 200, 1, 0.01)
+    usually(lambda rng: x + sigma * rng.normal(size=1000), lambda r: r.order == 4)
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_with_white_noise_and_an_order_no_optimiser_does_better(seed):
+    """SciPy starts from the truth. In this much noise, ESPRIT gives four decays a poor start."""
+    rng, t = np.random.default_rng(seed), np.linspace(0, 1, 1500)
+    rates, sigma = 2 * np.cumprod([1, *rng.uniform(2, 5, 3)]), 10 ** rng.uniform(-2.6, -2)
+    y = np.exp(-np.outer(t, rates)) @ rng.uniform(0.3, 1, 4) + rng.normal(0, sigma, len(t))
+
+    def residual(rates):
+        basis = np.exp(-np.outer(t, np.abs(rates)))
+        return y - basis @ np.linalg.lstsq(basis, y)[0]
+
+    found = quiet_fit(y, t=t, order=4, noise="white").residual
+    # An excess of 0.1 in log-likelihood is under half a standard error.
+    assert found @ found < 2 * least_squares(residual, rates).cost * (1 + 0.2 / len(y))

@@ -99,7 +99,7 @@ def test_a_moved_folder_reinstalls(checkout, monkeypatch, tmp_path):
 
 def test_a_venv_that_lost_its_python_is_made_anew(checkout):
     checkout.start()
-    workbook.venv_python().unlink()
+    workbook.venv_python(workbook.venv_for([])).unlink()
     assert checkout.start() == ["venv", READER]
 
 
@@ -131,8 +131,8 @@ def test_failing_to_add_the_test_tools_leaves_the_workbook_usable(checkout):
 
 
 def test_a_venv_that_the_reader_made_is_kept(checkout):
-    workbook.venv_python().parent.mkdir(parents=True)
-    workbook.venv_python().touch()
+    workbook.venv_python(workbook.venv_for([])).parent.mkdir(parents=True)
+    workbook.venv_python(workbook.venv_for([])).touch()
     checkout.pip_outcome = 1
     with pytest.raises(SystemExit):
         checkout.start()

@@ -51,24 +51,24 @@ def explore(draw: Callable[..., Figure], **controls: widgets.Widget) -> None:
     also run at its ends: nbval alone sees no error at any position but the first.
     """
 
-    def picture(final: bool, /, **moved: Any) -> bytes:
-        values = {name: control.value for name, control in controls.items()}
-        return as_png(draw(**values | moved), final)
+    def drawn(**moved: Any) -> Figure:
+        return draw(**{name: control.value for name, control in controls.items()} | moved)
 
     def redraw(_change: object) -> None:
         try:
-            image.value, message.value = picture(False), ""
+            image.value, message.value = as_png(drawn()), ""
         except Exception as error:  # Jupyter would hide it in the log, and keep the old figure.
             message.value = f"This setting cannot be drawn: {error}"
 
-    image = widgets.Image(value=picture(False), format="png", layout={"max_width": "100%"})
+    first = drawn()
+    image = widgets.Image(value=as_png(first), format="png", layout={"max_width": "100%"})
     message = widgets.Label()
     for name, control in controls.items():
         control.observe(redraw, names="value")
         if os.environ.get("SAMPLIB_TEST"):
             for end in getattr(control, "options", None) or (control.min, control.max):
-                picture(False, **{name: end})
+                as_png(drawn(**{name: end}))
     box = widgets.VBox([*controls.values(), message, image], layout={"align_items": "flex-start"})
     about = [*(draw.__doc__ or "An explorer.").split(), "Run this cell to get its controls."]
-    still = picture(True)
+    still = as_png(first, final=True)
     show_with_still(box, still, " ".join(about), _width_on_screen(still))

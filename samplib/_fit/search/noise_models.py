@@ -8,6 +8,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from functools import lru_cache
 from math import isqrt, log
+from operator import itemgetter
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -148,7 +149,7 @@ def _arma_grid(N: int) -> tuple[np.ndarray, ...]:
 
 
 def _red(model: Model, errors: np.ndarray) -> Proposal | None:
-    """ARMA(1,1) noise for each channel. Its cosine transform has nearly independent terms."""
+    """ARMA(1,1) noise, alike in all channels or not. Its cosine terms are nearly independent."""
     data, rows = model.data, np.atleast_2d(errors)
     rows = rows[:, ~np.atleast_2d(data.missing).all(axis=0)]
     if (N := rows.shape[1]) < 2 * FEWEST_BINS and not data.assumed:
@@ -158,16 +159,22 @@ def _red(model: Model, errors: np.ndarray) -> Proposal | None:
     # Indexed by the channel, ρ and φ.
     energies = (factors * (power / power.sum(axis=1, keepdims=True))[:, None]) @ inverses
     costs = (N * np.log(energies) + log_dets) / data.sides
-    penalty = log(N) / 2 + log(data.C) + _PARAMETER * (not data.real)
+    pooled = [costs.sum(axis=0, keepdims=True)] * (data.C > 1)
+    return max((_best_arma(each, poles, N, data) for each in [costs, *pooled]), key=itemgetter(0))
+
+
+def _best_arma(costs: np.ndarray, poles: np.ndarray, N: int, data: Samples) -> Proposal:
+    """For each table of −ln L over ρ and φ, the best pair, or white noise if that scores better."""
+    penalty = log(N) / 2 + log(len(costs)) + _PARAMETER * (not data.real)
     penalties = penalty + np.where(poles < 0, _PARAMETER, (poles > 0) / 2)
     red_only = data.assumed and np.where(poles < 0, np.inf, 0)
-    totals = (costs + (penalties + red_only)).reshape(data.C, -1)
+    totals = (costs + (penalties + red_only)).reshape(len(costs), -1)
     i, k = np.divmod(totals.argmin(axis=1), len(poles))
     merits = -totals.min(axis=1)
     red = (merits > 0) | data.assumed
     arma = np.transpose([poles[i], poles[k]]) * red[:, None]
     name = "coloured" if (arma < 0).any() else "red"
-    fields = {"arma": arma.reshape(*errors.shape[:-1], 2), "noise_penalty": penalties[k] @ red}
+    fields = {"arma": arma.squeeze(), "noise_penalty": penalties[k] @ red}
     return Proposal(merits @ red, fields | {"noise_model": name})
 
 
