@@ -9,7 +9,7 @@ from samplib._fit.least_squares import TINY, Model, rss_increases
 from samplib._fit.search.moves import STEEP, Moves
 from samplib._fit.search.noise_models import alternatives, refitted, weighted_by_values
 from samplib._fit.search.penalties import Penalties
-from samplib._fit.search.pruning import rough
+from samplib._fit.search.pruning import loses_much, rough
 from samplib._fit.search.score import Candidate, RunnerUp, best_of
 from samplib._progress import Progress
 
@@ -52,12 +52,10 @@ class Search(Moves):
             self.penalties = Penalties(self.data, self.band, clear=True)
         start = self.pruned(rough(self.start_at(self.subspace.significant())))
         model = start.model
-        few = len(model) <= 2 or model.pole_counts.sum() == self.subspace.gap
-        if (
-            few
-            or self.gives_up
-            or (model.dof >= _MOSTLY * model.data.count and not alternatives(model))
-        ):
+        clear = model.pole_counts.sum() == self.subspace.gap and not len(self.data.gaps)
+        if len(model) <= 2 or clear or self.gives_up:
+            return start
+        if model.dof >= _MOSTLY * self.data.count and not alternatives(model):
             return start
         # ESPRIT counts loud noise as modes. Those can stand in for each other, as true ones cannot,
         # so the few that would be missed most, or none, are then a better start.
@@ -65,7 +63,10 @@ class Search(Moves):
         needed = rss_increases(model) > losses[np.argmax(losses[1:] / (losses[:-1] + TINY))]
         starts = model.only(needed), model.only(np.zeros_like(needed))
         others = (self.in_best_noise(rough(each)) for each in starts)
-        return best_of(start, *(each for each in others if each.model.data is not self.data))
+        fair = (
+            x for x in others if x.model.data is not self.data or not loses_much(x.model, model)
+        )
+        return best_of(start, *fair)
 
     def _descent(self, best: Candidate) -> Candidate:
         beaten: list[RunnerUp] = []

@@ -12,7 +12,7 @@ from samplib._fit.search.likeliest import likeliest
 from samplib._fit.search.noise_models import alternatives, weighted_by_values
 from samplib._fit.search.peaks import PeakFinder, Peaks, apart, promising
 from samplib._fit.search.penalties import Penalties
-from samplib._fit.search.pruning import Pruner, rough
+from samplib._fit.search.pruning import Pruner, loses_much, rough
 from samplib._fit.search.score import Candidate, RunnerUp, best_of, scored
 from samplib._fit.search.spectrum import FEWEST_BINS
 from samplib._fit.search.starts import MOST_POLES, Subspace
@@ -114,8 +114,7 @@ class Moves:
             ):  # False peaks may hide a true one.
                 found = self.pruned(refined)
                 lower = found.score < to_beat - _PROGRESS * (len(found.model) <= len(model))
-                # A comb of lines stands or falls as a whole, and a bad start must not lose it.
-                if lower and len(found.model) >= len(model) // 2:
+                if lower and not loses_much(found.model, model):
                     self.at_limit = self.room(start) == 0
                     return found
             detours += [trial] * bool(grown and refined.rss < steep)

@@ -30,6 +30,15 @@ def rough(
     return refine(model, steps, _ROUGH_TOLERANCE, goal, colour=colour)
 
 
+def loses_much(smaller: Model, model: Model) -> bool:
+    """Whether the modes that `smaller` lacks outweigh the whole residual.
+
+    The score is then no safe guide, as a comb of lines that is left out passes for noise.
+    """
+    data = model.data
+    return smaller.rss > 2 * model.rss + data.rounding_energy + data.roundoff * data.y.size
+
+
 def overlaps(model: Model) -> np.ndarray:
     """The squared cosines between the modes, with zeros on the diagonal."""
     M = len(model)
@@ -116,8 +125,7 @@ class Pruner:
                 goal = model.rss + _SUSPECT * allowances[name] if worth[name] > 1 else np.inf
                 rest = self.with_damping(rough(rest, noise, goal), noise)
             smaller = model.replaced(moved, rest)
-            # Lines that are left can make one that outweighs the whole residual look like a hump.
-            outweighs = smaller.rss > 2 * model.rss + model.data.rounding_energy
-            if (noise.white or not outweighs) and self.merit(smaller, model, noise) <= 0:
+            fair = noise.white or not loses_much(smaller, model)
+            if fair and self.merit(smaller, model, noise) <= 0:
                 model, names = smaller, np.append(np.delete(names, moved), names[others])
         return model
