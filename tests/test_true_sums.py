@@ -8,7 +8,7 @@ from numpy.testing import assert_allclose
 
 from benchmarks import signals
 from samplib import FitWarning, Record, fit
-from samplib.algebra import hankel, white_noise
+from samplib.algebra import exponential_sum, hankel, random_modes, white_noise
 from samplib.book.calibration import quiet_fit
 from samplib.book.montecarlo import match_poles
 from samplib.methods.esprit import esprit
@@ -137,3 +137,18 @@ def test_a_comb_with_a_sample_or_two_missing(K, N, real, gaps):
 def test_singles_that_were_widened_keep_their_precision():
     y = np.cos(2 * np.pi * np.arange(2000) / 20 + 0.3).astype(np.float32).astype(float)
     assert fit(y).order == 2
+
+
+@pytest.mark.parametrize("gaps", [[117], [2, 60, 118], [7, 113]])
+@pytest.mark.parametrize("seed", range(6))
+def test_a_gap_near_an_end_of_a_clean_record_yields_no_false_modes(seed, gaps):
+    """A long predictor fills such a gap with anything, and a comb of modes then describes that."""
+    z, b = random_modes(rng_of(seed), 4)
+    y = exponential_sum(z, b, 120)
+    y[gaps] = np.nan
+    assert_allclose(np.sort_complex(quiet_fit(y).poles), np.sort_complex(z), atol=1e-8)
+
+
+def test_a_comb_that_takes_most_degrees_of_freedom_is_kept():
+    records = (signals.comb(rng_of(seed), 20, 100, True, 0.03)[0] for seed in range(10))
+    assert sum(quiet_fit(y).order == 40 for y in records) >= 9

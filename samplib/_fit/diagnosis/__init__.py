@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator
 
 from samplib._fit.diagnosis import modes, residual, samples, second_hit
-from samplib._fit.diagnosis.case import SHORTEST, Case, Fault, FitWarning, Inquiry
+from samplib._fit.diagnosis.case import Case, Fault, FitWarning, Inquiry
 from samplib._fit.diagnosis.channels import cases
 from samplib._fit.diagnosis.late_start import any_onset, onset
 from samplib._fit.diagnosis.remedies import warning
@@ -39,10 +39,7 @@ _OF_EACH_CHANNEL = {*_CAUSES, "misfit"}  # The other kinds are about the modes, 
 def onsets(asked: Inquiry) -> list[Fault | None]:
     """For each channel, any late start that would mislead a search for the order."""
     each = [*map(asked.channel, range(asked.data.C))] if asked.channels else [asked]
-    late = [onset(channel) if asked.searched else None for channel in each]
-    # Among many channels, one or two stay flat for a few samples by chance.
-    rare = sum(map(bool, late)) < len(late) / 4
-    return [None if rare and fault and fault.start < SHORTEST else fault for fault in late]
+    return [onset(channel) if asked.searched else None for channel in each]
 
 
 def diagnose(asked: Inquiry, found: Estimate, late: list[Fault | None]) -> list[FitWarning]:

@@ -56,24 +56,20 @@ def jointly(data: Samples, solve: Callable[[Samples], Estimate], band: Band = No
     like_counts = data.noise_model in ("counts", "relative") or look_like_counts(data)
     mixable = not (plain or like_counts) and can_mix(chosen)  # Mixed counts are no counts.
     noise, share = _rough_noise(data)
-    noise = noise / _profile(data)
     trusted = data.present >= _ROOM_BETWEEN_LINES and not like_counts
     weighted = noise * trusted
     for rounds in range(1, _MOST_ROUNDS + 1):
-        if mix := mixable and correlated(weighted[useful], data, share):
+        if mixable and correlated(weighted[useful], data, share):
             mixtures, left = decorrelated(chosen, noise[useful], share)
         else:
             mixtures, left = chosen if plain else balanced(chosen, noise[useful]), weighted[useful]
         mixtures.coherence = coherence(left)
         found = solve(mixtures.channel(0) if mixtures.C == 1 else mixtures)
         own = _own_amplitudes(data, found.model)
-        # Given noise is taken at its word, so a rough mixture won't do.
-        hasty = rounds == 1 and mix and data.absolute
-        if found.at_limit or (_settled(found.model, mixable, plain, rounds > 1) and not hasty):
+        if found.at_limit or _settled(found.model, mixable, plain, rounds > 1):
             break
         loose = _with_derivatives(own)
-        noise = loose.errors / _profile(loose.data)
-        weighted, share = loose.residual, _unused_share(loose)
+        noise, weighted, share = loose.errors, loose.residual, _unused_share(loose)
     return _in_channels(found, own, band)
 
 
@@ -120,14 +116,6 @@ def _with_derivatives(model: Model) -> Model:
     if not 0 < 2 * model.pole_counts.sum() < _MOST_USED * data.present:
         return model
     return Model(data, np.append(model.s, model.s - _STEP / data.span))
-
-
-def _profile(data: Samples) -> np.ndarray | float:
-    """One course of the noise's size for all the channels, which leaves their correlation alone."""
-    if data.sigma is None:
-        return 1.0
-    squares = np.broadcast_to(data.sigma**2, data.y.shape)
-    return np.sqrt(np.mean(squares / squares.mean(axis=1, keepdims=True), axis=0))
 
 
 def _unused_share(model: Model) -> float:

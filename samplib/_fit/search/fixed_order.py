@@ -16,7 +16,6 @@ from samplib._fit.search.spectrum import noise_spectrum
 from samplib._fit.search.starts import Subspace
 from samplib._progress import Progress
 
-_STEADY = 3  # e-folds over the record
 _ROUNDS = 4  # A quarter of the poles that are lacking is placed at once, and the last one by one.
 _QUICK = 256  # samples, which are searched in a moment
 
@@ -54,10 +53,7 @@ def of_order(search: Search, order: int) -> Model:
     found = (
         held_at_edges(search.outcome.model, band) if thorough else start_at(np.zeros(0, complex))
     )
-    outside = ~in_band(found.s.imag, band)
-    if data.pure_decays:  # A line that grows or fades much would bend towards the decays.
-        outside &= np.abs(found.s.real) * data.span < _STEADY
-    model = start_at(found.s[outside])
+    model = start_at(found.s[~in_band(found.s.imag, band)])
     with Progress("placing poles", order, unit="poles") as progress:
         partial = [start_at(found.s), model] if len(found) > len(model) else [model]
         starts = [*map(filled_up, partial)]

@@ -41,9 +41,9 @@ def _whitens(candidate: Candidate) -> bool:
     removes a hump at zero that is too narrow for the spectrum's pieces to follow.
     """
     data, pieces = candidate.model.data, len(candidate.noise.levels)
-    broad = (
-        data.arma is not None
-        and (1 - data.arma[..., 0].max()) * data.N > 2 * np.pi * 2 * FEWEST_BINS
+    broad = data.arma is not None and (
+        data.noise_model == "coloured"
+        or (1 - data.arma[..., 0].max()) * data.N > 2 * np.pi * 2 * FEWEST_BINS
     )
     return pieces <= (1 if broad else _FEW_PIECES)
 

@@ -9,7 +9,6 @@ from scipy.special import gammaincinv
 
 from samplib._fit.least_squares import TINY, Model, Samples, over_channels
 from samplib._fit.search.band import Band, in_band
-from samplib._fit.search.decays import barely_oscillates
 from samplib._fit.search.penalties import Penalties
 from samplib._fit.search.spectrum import NoiseSpectrum, periodogram
 
@@ -164,8 +163,6 @@ def promising(
     """The peaks that pass their threshold, and the `fewest` highest ones. The best come first."""
     data = model.data
     peaks = _reaching(band, peaks.where(peaks.energy > data.rounding_energy), noise, data.span)
-    if data.pure_decays:
-        peaks = peaks.where(~barely_oscillates(peaks.s, data))
     penalty = penalties(peaks.s, peaks.s.real != 0)
     height = peaks.energy / noise.mean(band if noise.white else None) - penalty
     clearness = peaks.energy / _quiet_levels(peaks.s.imag, model, noise) - penalty

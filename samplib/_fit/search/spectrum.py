@@ -17,7 +17,6 @@ FEWEST_BINS = 8  # in a piece: a level from fewer is too uncertain, and would fo
 _CUT_PENALTY = 6.0  # in log-likelihood: white noise is rarely cut
 POINTS = 500  # frequencies, over which a mean level is taken
 _PLAUSIBLE = 3  # standard errors by which a residual may exceed the noise that was given
-_LONGEST_TAILS = 12  # the variance of a squared residual, at a tenth of a count a bin
 _CERTAIN = 1e9  # the bins that a given level is worth
 
 
@@ -141,19 +140,19 @@ def cut_penalty(channels: int) -> float:
 def flat_pieces(power: np.ndarray, weight: np.ndarray, starts: np.ndarray) -> np.ndarray:
     """Of 2ᵏ pieces of `power`, join neighbours two by two, unless their cut exceeds its penalty.
 
-    Channels share their cuts. One may be significant in all of them together, or in any one alone.
+    Channels share their cuts.
     """
     total, count = np.add.reduceat(weight * power, starts, -1), np.add.reduceat(weight, starts, -1)
-    C = total[..., 0].size
+    penalty, cost = cut_penalty(total[..., 0].size), over_channels(_costs(total, count))
     # No cuts can fit better than all of them together, so plain noise is soon done with.
-    most = _costs(total.sum(-1), count.sum(-1)) - _costs(total, count).sum(-1)
-    if most.sum() <= cut_penalty(C):
+    if _costs(total.sum(-1), count.sum(-1)).sum() - cost.sum() <= penalty:
         return starts[:1]
-    cut = _cuts(total, count, cut_penalty(C))
-    if C > 1:
-        alone, count = _CUT_PENALTY + np.log(C), np.broadcast_to(count, total.shape)
-        for c in np.flatnonzero(most > alone):
-            cut |= _cuts(total[c], count[c], alone)
+    cut = np.ones(len(starts), bool)
+    while len(cost) > 1:
+        total, count = total[..., ::2] + total[..., 1::2], count[..., ::2] + count[..., 1::2]
+        apart, joined = cost[::2] + cost[1::2] + penalty, over_channels(_costs(total, count))
+        cost = np.minimum(apart, joined)
+        cut.reshape(len(cost), -1)[joined <= apart, 1:] = False
     return starts[cut]
 
 
@@ -162,25 +161,11 @@ def _costs(total: np.ndarray, count: np.ndarray) -> np.ndarray:
     return count * np.log(total / count)
 
 
-def _cuts(total: np.ndarray, count: np.ndarray, penalty: float) -> np.ndarray:
-    cost, cut = over_channels(_costs(total, count)), np.ones(total.shape[-1], bool)
-    while len(cost) > 1:
-        total, count = total[..., ::2] + total[..., 1::2], count[..., ::2] + count[..., 1::2]
-        apart, joined = cost[::2] + cost[1::2] + penalty, over_channels(_costs(total, count))
-        cost = np.minimum(apart, joined)
-        cut.reshape(len(cost), -1)[joined <= apart, 1:] = False
-    return cut
-
-
 def as_given(model: Model) -> bool:
     """Whether the size of the noise was given, and the residual is no larger."""
     data = model.data
-    if not data.absolute:
-        return False
-    spare = model.dof / data.parts
-    # Sparse counts have long tails, so the spread is measured where it exceeds the Gaussian's.
-    spread = np.clip(np.var(np.abs(model.residual) ** 2), data.sides, _LONGEST_TAILS)
-    return model.rss <= spare + _PLAUSIBLE * np.sqrt(spread * data.present * data.C)
+    spread = np.sqrt(data.sides * data.present * data.C)
+    return data.absolute and model.rss <= model.dof / data.parts + _PLAUSIBLE * spread
 
 
 def noise_spectrum(model: Model) -> NoiseSpectrum:
