@@ -78,12 +78,13 @@ class Search(Moves):
                 if self.at_limit and self.gives_up:
                     raise Crowded
                 larger = None if self.at_limit else self.larger(best, best.score)
-                if larger and (weighted := self._in_varying_noise(best, larger.score)):
+                steep = larger and _is_steep(best.model, larger.model)
+                if larger and not steep and (weighted := self._weighted(best, larger.score)):
                     best = self.pruned(weighted.model)
                     continue
-                # Lines that are left look like noise, so other noise waits until there are no more.
+                # Lines that are left look like colour, so that waits until there are no more.
                 # But at uneven times, no spectrum keeps red noise from passing for many lines.
-                wait = larger and (self.data.even or _is_steep(best.model, larger.model))
+                wait = larger and (self.data.even or steep)
                 best = larger or best
                 progress.update(len(best.model))
                 if not wait and (other := self.in_other_noise(best)):
@@ -94,16 +95,14 @@ class Search(Moves):
                     best, beaten = smaller, [self.as_runner_up(best)]
         return best
 
-    def _in_varying_noise(self, current: Candidate, to_beat: float) -> Candidate | None:
-        """The modes refitted in noise of varying size, if that does better than more modes.
+    def _weighted(self, current: Candidate, to_beat: float) -> Candidate | None:
+        """The modes refitted with weights, if that does better than more modes.
 
-        With channels this cannot wait. A mode then has many free amplitudes for its penalty, so
-        damped modes can exceed that penalty by interpolating a stretch of loud noise.
+        This cannot wait. Damped modes would go on to interpolate a stretch of loud noise, which
+        would then look quiet.
         """
-        if self.data.C == 1 or self.data.assumed:
-            return None
         held = self.in_best_noise(current.model)
-        if held.model.data.noise_model != "varying" or held.score >= to_beat:
+        if held.model.data.sigma is None or held.score >= to_beat:
             return None
         return self.refitted_if_better(current, held)
 
