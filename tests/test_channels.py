@@ -365,3 +365,12 @@ def test_noise_that_fades_is_not_taken_for_damped_modes(C, modes, real):
     fading = white_noise(rng, x.shape, real=real) * np.logspace(0, -1, 256)[:, None]
     result = quiet_fit((x.real if real else x) + fading, dt=DT)
     assert_allclose(result.frequency, FREQUENCY[:modes], atol=0.5)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_decays_that_cancel_at_first_are_no_late_start(seed):
+    """A spectrum at log-spaced delays. Alone, some of its channels would look flat at first."""
+    rng, t = np.random.default_rng(seed), np.geomspace(0.1, 1000, 80)
+    shapes = rng.normal(size=(3, 30))
+    y = np.exp(-np.outer(t, [1, 0.05, 0.003])) @ shapes + rng.normal(0, 0.02, (80, 30))
+    assert_allclose(fit(y, t=t).decay, [0.003, 0.05, 1], rtol=0.03)

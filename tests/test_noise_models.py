@@ -204,7 +204,7 @@ def test_the_scores_of_the_orders_are_the_documented_ones():
 
 
 @pytest.mark.parametrize(
-    "form, count", [("real", 60), ("complex", 24), ("three real channels", 15)]
+    "form, count", [("real", 60), ("complex", 24), ("three real channels", 45)]
 )
 def test_random_records(form, count):
     """The benchmark's targets are 92% and 3%. These limits allow for the small sample."""

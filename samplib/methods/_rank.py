@@ -84,6 +84,7 @@ def signal_subspace(
     N, C = len(y), y[0].size
     size, times_used = min((N - L) * C, L + 1), np.minimum(np.arange(N) + 1, N - np.arange(N))
     energy = np.sum(np.minimum(times_used, min(N - L, L + 1)) @ np.abs(y) ** 2)
+    # A second batch starts over, which does not pay for a few values more.
     first = most + 1 if most <= _FIRST_BATCH + SPARE_STEPS else _FIRST_BATCH
     asked = size if size <= _WHOLE_AT_ONCE else first
     while True:

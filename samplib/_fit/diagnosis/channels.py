@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from samplib._fit.diagnosis.case import Case, Fault, Inquiry
+from samplib._fit.diagnosis.case import LEAST_RATIO, Case, Fault, Inquiry
 from samplib._fit.least_squares import Model
 from samplib._fit.search.estimate import Estimate, line_left
 from samplib._fit.search.merging import likeness
@@ -18,7 +18,7 @@ def cases(asked: Inquiry, found: Estimate, onsets: list[Fault | None]) -> tuple[
         return (whole := Case(asked, found, onsets[0])), [whole]
     ratios = model.channel_energies / model.pole_counts / found.levels
     alike = np.asarray(likeness(np.sqrt(ratios) * np.exp(1j * np.angle(model.b))))
-    each = []
+    each, calm = [], [not fault for fault in onsets]
     for c, seen in enumerate(ratios > _VISIBLE):
         full = model.channel(c)
         noise = noise_spectrum(full)
@@ -28,8 +28,19 @@ def cases(asked: Inquiry, found: Estimate, onsets: list[Fault | None]) -> tuple[
             white=noise.white and not full.data.correlated,
             line_left=line_left(full, noise.white_level, asked.band) if found.complete else None,
         )
-        each.append(Case(asked.channel(c), own, onsets[c], alike[seen][:, seen]))
+        late = None if (fault := onsets[c]) and _explained(found, full, fault, calm) else fault
+        each.append(Case(asked.channel(c), own, late, alike[seen][:, seen]))
     # Mixtures may have left a channel out, and with it a line that only it has.
     lines = (x.line_left for x in (found, *(case.found for case in each)))
     left = next((theta for theta in lines if theta is not None), None)
     return Case(asked, found._replace(line_left=left), None, alike), each
+
+
+def _explained(found: Estimate, own: Model, onset: Fault, calm: list[bool]) -> bool:
+    """Whether a channel's flat head is only modes that cancel, which the `calm` channels show."""
+    noise = noise_spectrum(own)
+    if not noise.white or own.data.noise_model not in ("white", "given", "counts"):
+        return False
+    shown = np.abs(found.model.b) ** 2 > 2 * _VISIBLE * found.find_errors().amplitude
+    excess = np.sum(np.abs(own.residual[: onset.start]) ** 2 / noise.mean() - 1) / own.data.sides
+    return shown[calm].any(axis=0).all() and excess < LEAST_RATIO

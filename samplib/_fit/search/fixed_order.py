@@ -62,7 +62,7 @@ def of_order(search: Search, order: int) -> Model:
         starts.insert(0, start_at(subspace.exponents(M)))
     # Left free, a mode may cross the band's edge. The last start is kept within it.
     polished = [refine(start) for start in starts if not lacking(start)]
-    # A real pole cannot become one of a pair by small steps, nor the other way round.
+    # A slow oscillation may stand for two decays, and no small step leads from it to them.
     slow = [each for each in polished if data.real and barely_oscillates(each.s, data).any()]
     polished += [refine(start_at(as_decays(each.s, data))) for each in slow]
     if data.pure_decays:  # Nor may a line outside slow down, and take the place of a decay.

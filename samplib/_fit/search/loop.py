@@ -52,6 +52,7 @@ class Search(Moves):
             self.penalties = Penalties(self.data, self.band, clear=True)
         start = self.pruned(rough(self.start_at(self.subspace.significant())))
         model = start.model
+        # A gap in the singular values settles the order, unless missing samples were filled in.
         clear = model.pole_counts.sum() == self.subspace.gap and not len(self.data.gaps)
         if len(model) <= 2 or clear or self.gives_up:
             return start
@@ -61,12 +62,11 @@ class Search(Moves):
         # so the few that would be missed most, or none, are then a better start.
         losses = np.sort(rss_increases(model))
         needed = rss_increases(model) > losses[np.argmax(losses[1:] / (losses[:-1] + TINY))]
-        starts = model.only(needed), model.only(np.zeros_like(needed))
-        others = (self.in_best_noise(rough(each)) for each in starts)
-        fair = (
-            x for x in others if x.model.data is not self.data or not loses_much(x.model, model)
-        )
-        return best_of(start, *fair)
+        for fewer in model.only(needed), model.only(np.zeros_like(needed)):
+            other = self.in_best_noise(rough(fewer), start.score)
+            if other.model.data is not self.data or not loses_much(other.model, model):
+                start = best_of(start, other)
+        return start
 
     def _descent(self, best: Candidate) -> Candidate:
         beaten: list[RunnerUp] = []
@@ -101,7 +101,9 @@ class Search(Moves):
         This cannot wait. Damped modes would go on to interpolate a stretch of loud noise, which
         would then look quiet.
         """
-        held = self.in_best_noise(current.model)
+        if self.gives_up:  # Then they run out of poles, and the band's own search weighs.
+            return None
+        held = self.in_best_noise(current.model, to_beat)
         if held.model.data.sigma is None or held.score >= to_beat:
             return None
         return self.refitted_if_better(current, held)

@@ -151,11 +151,13 @@ class Moves:
             if start.rss < model.rss:
                 yield start
 
-    def in_best_noise(self, model: Model) -> Candidate:
-        """The model as it stands, under the best of the noise models that its residual suggests."""
-        options = [self.scored(model.held_in(data)) for data in alternatives(model)]
-        options = [each for each in options if model.data.assumed or _whitens(each)]
-        return best_of(*options) if options else self.scored(model)
+    def in_best_noise(self, model: Model, to_beat: float = np.inf) -> Candidate:
+        """The model as it stands, under the best noise model that may bring it to `to_beat`."""
+        own = self.scored(model)
+        # A merit leaves out what the spectrum's pieces gain, so half the way is enough.
+        others = alternatives(model, max(own.score - to_beat, 0) / 2)
+        options = [self.scored(model.held_in(data)) for data in others]
+        return best_of(*[x for x in options if model.data.assumed or _whitens(x)] or [own])
 
     def in_other_noise(self, current: Candidate) -> Candidate | None:
         """The modes refitted under another noise model, if that is progress."""

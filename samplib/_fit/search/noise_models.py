@@ -165,7 +165,7 @@ def _red(model: Model, errors: np.ndarray) -> Proposal | None:
 
 def _best_arma(costs: np.ndarray, poles: np.ndarray, N: int, data: Samples) -> Proposal:
     """For each table of −ln L over ρ and φ, the best pair, or white noise if that scores better."""
-    penalty = log(N) / 2 + log(len(costs)) + _PARAMETER * (not data.real)
+    penalty = log(N) / 2 + log(data.C) + _PARAMETER * (not data.real)
     penalties = penalty + np.where(poles < 0, _PARAMETER, (poles > 0) / 2)
     red_only = data.assumed and np.where(poles < 0, np.inf, 0)
     totals = (costs + (penalties + red_only)).reshape(len(costs), -1)
@@ -188,14 +188,14 @@ def refitted(model: Model) -> Samples:
     return found.of(model.data) if find and (found := find(model, model.errors)) else model.data
 
 
-def alternatives(model: Model) -> list[Samples]:
-    """The model's samples under each noise model that is allowed, and is worth a closer look."""
+def alternatives(model: Model, least: float = 0) -> list[Samples]:
+    """The model's samples under each noise model that is allowed, and has the `least` merit."""
     data, errors = model.data, model.errors
     if model.rss <= data.rounding_energy + data.roundoff * data.y.size:  # Rounding is no noise.
         return []
     if data.assumed:
         return [refitted(model)] if data.noise_model in _MODELS else []
-    found = [each for find in _MODELS.values() if (each := find(model, errors)) and each.merit > 0]
+    found = [x for find in _MODELS.values() if (x := find(model, errors)) and x.merit > least]
     return [each.of(data) for each in found + [_WHITE_NOISE] * (data.noise_model != "white")]
 
 
