@@ -254,3 +254,25 @@ def test_with_white_noise_and_an_order_no_optimiser_does_better(seed):
     found = quiet_fit(y, t=t, order=4, noise="white").residual
     # An excess of 0.1 in log-likelihood is under half a standard error.
     assert found @ found < 2 * least_squares(residual, rates).cost * (1 + 0.2 / len(y))
+
+
+def test_a_long_histogram_of_counts_is_not_interpolated_where_it_is_loud():
+    mean = 8000 * np.exp(-n / 40) + 2000 * np.exp(-n / 180) + 3
+    usually(lambda rng: rng.poisson(mean), has_decays(0, 1 / 180, 1 / 40))
+
+
+def test_the_edge_of_a_steep_filter_seldom_passes_for_a_line():
+    rng = np.random.default_rng(0)
+    records = (signals.tone_in_filtered_noise(rng, "Butterworth", 100) for _ in range(40))
+    assert sum(quiet_fit(y).order != 2 for y in records) <= 4
+
+
+def test_the_noise_that_mixing_many_channels_uses_up_is_allowed_for():
+    """Eight sources of noise reach 32 channels, with only 64 samples to learn that from."""
+
+    def make(rng):
+        common = rng.normal(size=(64, 8)) @ rng.normal(size=(8, 32))
+        mode = np.outer(np.cos(n[:64]) * np.exp(-n[:64] / 40), rng.normal(size=32))
+        return mode + 0.3 * common + rng.normal(0, 0.1, (64, 32))
+
+    usually(make, lambda r: r.order == 2, trials=20)

@@ -117,3 +117,11 @@ def test_a_random_walk_in_white_noise_has_no_onset():
 def test_log_spaced_times_have_no_onset():
     cases = (random_records.case(number) for number in range(200_000, 200_060))
     assert not any(is_blamed(case.y, t=case.t) for case in cases if case.times == "log-spaced")
+
+
+def test_a_second_hit_of_a_slow_mode_in_much_noise():
+    """From one sample to the next, the jump is lost in the noise. In block means it is not."""
+    times = np.maximum(np.arange(6000) - np.array([[-1], [3000]]), 0)
+    y = [1, 0.6] @ ((times > 0) * np.exp(-times / 900) * np.cos(0.03 * times))
+    result = quiet_fit(y + rng_of(0).normal(0, 0.1, 6000))
+    assert [doubt.kind for doubt in result.doubts] == ["restart"]
