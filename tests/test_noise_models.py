@@ -276,3 +276,10 @@ def test_the_noise_that_mixing_many_channels_uses_up_is_allowed_for():
         return mode + 0.3 * common + rng.normal(0, 0.1, (64, 32))
 
     usually(make, lambda r: r.order == 2, trials=20)
+
+
+def test_a_constant_offset_is_seldom_given_a_decay():
+    """The likelihood-ratio test does so in 2% of records, and its linear estimate in 7%."""
+    records = np.exp(-n[:40] / 20) - 3 + np.random.default_rng(0).normal(0, 0.025, (200, 40))
+    drifting = sum(quiet_fit(y).decay_std.all() for y in records)
+    assert drifting <= stats.binom.ppf(0.99, 200, 0.023)

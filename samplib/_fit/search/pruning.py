@@ -84,7 +84,11 @@ class Pruner:
             root = inverse_root(H, sizes, model.free(True))
             alpha = np.clip(-model.s.real - (root @ g @ root)[::2], *data.alpha_range)
             log_ratio = alpha**2 / np.sum(root[:, ::2] ** 2, axis=0) / level
-            damped |= log_ratio > self.penalties(model.s, True) - self.penalties(model.s, False)
+            # Among decays this linear estimate is often too high, so a slow one is refitted as an
+            # offset unless its rate alone is worth the penalty of a whole mode.
+            decays = model.damped & model.still & ~model.oscillating
+            undamped = np.where(decays, 0, self.penalties(model.s, False))
+            damped |= log_ratio > self.penalties(model.s, True) - undamped
             # There is only one offset: the slowest of the modes that could be.
             could = np.flatnonzero(model.still & ~damped)
             damped[could[np.argsort(np.abs(model.s[could]))[1:]]] = True
